@@ -1,0 +1,2 @@
+export type * from './model.js';
+export { UploadedFile } from './uploaded-file.js';
