@@ -44,6 +44,8 @@ export interface Parameter {
   readonly schema: JsonSchema;
   /** A declared schema that has the last word. `schema` is then its JSON Schema, if it gives one. */
   readonly standard?: StandardSchema;
+  /** Gives the argument to pass when it is left out: the default of its Standard Schema. */
+  readonly fallback?: () => unknown;
   /** Its declared class or interface, whatever the role. */
   readonly type?: TypeReference;
   /** Its type in words, for messages and listings. */

@@ -1,0 +1,1 @@
+export = { acorn: (): typeof import('acorn') => require('acorn') };
