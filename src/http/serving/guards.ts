@@ -1,0 +1,80 @@
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { ServerHttp2Session } from 'node:http2';
+import type { Socket } from 'node:net';
+import type { Limits } from '../limits.js';
+import { titleOf } from '../message/errors.js';
+import { LINGER_TIME } from './linger.js';
+import type { NodeServer } from './servers.js';
+
+/** Node's own values. A server that has another was given it on purpose, and keeps it. */
+const NODE_DEFAULTS = {
+  maxHeaderSize: undefined,
+  headersTimeout: 60_000,
+  requestTimeout: 300_000,
+  keepAliveTimeout: 5000,
+  connectionsCheckingInterval: 30_000,
+};
+
+/** Has a server enforce the limits that apply before there is a request, and answer with problem documents. */
+export function guard(nodeServer: NodeServer, limits: Limits): void {
+  const server = nodeServer as Server & Record<string, unknown>;
+  const wanted: Record<keyof typeof NODE_DEFAULTS, number> = {
+    // Node refuses a request that reaches its limit, and we one that passes ours.
+    maxHeaderSize: limits.headers + 1,
+    headersTimeout: Math.ceil(Math.min(limits.receiveHeaders, limits.receiveTotal)),
+    requestTimeout: Math.ceil(limits.receiveTotal),
+    keepAliveTimeout: limits.keepAlive,
+    connectionsCheckingInterval: Math.min(1000, Math.ceil(Math.min(limits.receiveHeaders, limits.receiveTotal) / 10)),
+  };
+  for (const [name, standard] of Object.entries(NODE_DEFAULTS)) {
+    if (server[name] === standard || server[name] === undefined) server[name] = wanted[name as keyof typeof wanted];
+  }
+
+  server.on('session', (session: ServerHttp2Session) => session.setTimeout(limits.keepAlive, () => session.close()));
+  if (server.listenerCount('clientError') === 0) {
+    server.on('clientError', (error, socket) => refuse(error, socket as Socket, limits));
+  }
+  if (server.listenerCount('checkContinue') === 0) {
+    server.on('checkContinue', (req, res) => {
+      continueOnRead(req, res);
+      server.emit('request', req, res);
+    });
+  }
+}
+
+/** Asks for the body only once something reads it, so that a client that is refused never sends it. */
+function continueOnRead(req: IncomingMessage, res: ServerResponse): void {
+  req.on('newListener', function ask(event: string) {
+    if (event !== 'data' && event !== 'readable') return;
+    req.off('newListener', ask);
+    if (!res.headersSent) res.writeContinue();
+  });
+}
+
+/** Answers what Node's parser could not read, or did not get in time. */
+function refuse(
+  error: NodeJS.ErrnoException,
+  socket: Socket & { _httpMessage?: ServerResponse },
+  limits: Limits,
+): void {
+  const [status, detail] = faultOf(error, limits) ?? [];
+  // The parser reports again for each further packet of a request that has been refused.
+  if (status !== undefined && socket.writableEnded) return;
+  if (status === undefined || !socket.writable || socket._httpMessage?.headersSent) return void socket.destroy();
+  const title = titleOf(status);
+  const body = JSON.stringify({ status, title, detail });
+  const headers = `content-type: application/problem+json\r\ncontent-length: ${Buffer.byteLength(body)}`;
+  socket.end(`HTTP/1.1 ${status} ${title}\r\n${headers}\r\nconnection: close\r\n\r\n${body}`);
+  // A request that was merely late could still arrive, and must not be run after this answer.
+  if (status === 408) return socket.destroySoon();
+  const timer = setTimeout(() => socket.destroy(), LINGER_TIME);
+  socket.once('close', () => clearTimeout(timer));
+}
+
+function faultOf(error: NodeJS.ErrnoException & { reason?: string }, limits: Limits): [number, string] | undefined {
+  if (error.code === 'ERR_HTTP_REQUEST_TIMEOUT') return [408, 'The request did not arrive in time.'];
+  if (error.code === 'HPE_HEADER_OVERFLOW') {
+    return [431, `The URL and the headers are larger than ${limits.headers} bytes.`];
+  }
+  return error.code?.startsWith('HPE_') ? [400, `The request is not valid HTTP: ${error.reason}.`] : undefined;
+}

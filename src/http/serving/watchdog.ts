@@ -1,0 +1,63 @@
+import type { Limits } from '../limits.js';
+import { HttpError, logFailure } from '../message/errors.js';
+import type { Request } from '../message/request.js';
+
+/** A request whose action has not answered yet. */
+export interface Waiting {
+  readonly request: Request;
+  /** Answers in the action's place. */
+  expire(error: HttpError): void;
+}
+
+/** One coarse timer for every deadline and every stalled body. It runs only while a request is waiting. */
+export class Watchdog {
+  readonly #limits: Limits;
+  readonly #tick: number;
+  readonly #waiting = new Set<Waiting>();
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+    this.#tick = Math.min(250, Math.ceil(Math.min(limits.deadline, limits.receiveBody) / 10));
+  }
+
+  add(waiting: Waiting): void {
+    this.#waiting.add(waiting);
+    this.#timer ??= setInterval(() => this.#check(), this.#tick);
+  }
+
+  /** False if the request was no longer waiting. */
+  delete(waiting: Waiting): boolean {
+    return this.#waiting.delete(waiting);
+  }
+
+  #check(): void {
+    const { deadline, receiveBody } = this.#limits;
+    for (const waiting of this.#waiting) {
+      const { exchange } = waiting.request;
+      // The first tick may come at once, so it counts for nothing: a limit strikes late rather than early.
+      const waited = exchange.ticks++ * this.#tick;
+      if (exchange.onStall === undefined) {
+        if (waited >= deadline) this.#expire(waiting);
+      } else if (waited >= receiveBody) {
+        exchange.ticks = 0;
+        exchange.onStall(new HttpError(408, `No more of the body arrived for ${receiveBody} ms.`));
+      }
+    }
+    if (this.#waiting.size > 0) return;
+    clearInterval(this.#timer);
+    this.#timer = undefined;
+  }
+
+  #expire(waiting: Waiting): void {
+    const { request } = waiting;
+    const { exchange, onDeadline } = request;
+    const error = exchange.abortReason ?? new HttpError(503, `There was no answer within ${this.#limits.deadline} ms.`);
+    if (error !== exchange.abortReason) logFailure(request, error);
+    // Middleware gets one tick to pass the error on. Then it is sent without them.
+    request.onDeadline = undefined;
+    if (onDeadline) onDeadline(error);
+    exchange.abort(error);
+    if (!onDeadline) waiting.expire(error);
+  }
+}
