@@ -1,0 +1,68 @@
+import { MicroError } from '../contracts/index.js';
+import type { AdapterInterface } from './adapter.js';
+
+/** A class of adapters. Its constructor gets its entry's `config`. */
+export type AdapterClass = new (config: never) => AdapterInterface;
+
+/** One adapter of a logger. An empty entry is skipped. */
+export interface LogEntry {
+  /** A built-in name such as `file` or `\Micro\Log\Adapter\File`, a class, or an instance. */
+  class?: string | AdapterClass | AdapterInterface;
+  enabled?: boolean | number | string;
+  config?: object;
+}
+
+/** Entries by name, a whole `Config`, its `log` section, or any iterable of entries. */
+export type LogEntries = Readonly<Record<string, LogEntry | AdapterInterface | undefined>> | Iterable<unknown>;
+
+const DEFAULT: [string, unknown][] = [['stdout', { class: 'stdout' }]];
+
+/** Whether a value is an adapter. A `Config` is not: its entries are never functions. */
+export function isAdapter(value: unknown): value is AdapterInterface {
+  return typeof (value as Partial<AdapterInterface> | null | undefined)?.log === 'function';
+}
+
+/** The named values of a record, a `Map` or a `Config`, and the items of a list under their numbers. */
+export function pairsOf(value: unknown): [string, unknown][] {
+  if (typeof value !== 'object' || value === null) return [];
+  if (!(Symbol.iterator in value)) return Object.entries(value);
+  return Array.from(value as Iterable<unknown>, (item, index) =>
+    Array.isArray(item) && typeof item[0] === 'string' ? [item[0], item[1]] : [String(index), item],
+  );
+}
+
+/** The entries that a logger is given, by name, less the empty ones. Repeated elements are named `name[0]`. */
+export function entriesOf(given: unknown): [string, unknown][] {
+  // An empty XML element is the empty string.
+  if (given === undefined || given === '') return DEFAULT;
+  if (typeof given !== 'object' || given === null || isAdapter(given)) {
+    throw new MicroError('LOG_BAD_ENTRY', 'a Logger takes a Config, or adapters by name.', {
+      details: { fix: "write new Logger({ app: { class: 'stdout' } })" },
+    });
+  }
+  const pairs = pairsOf(given);
+  const section = pairs.find(([name, value]) => name === 'log' && !namesAdapter(value));
+  if (section) return entriesOf(section[1]);
+
+  const entries = pairs.flatMap(([name, value]): [string, unknown][] =>
+    Array.isArray(value) ? value.map((item, index) => [`${name}[${index}]`, item]) : [[name, value]],
+  );
+  const isConfig = Symbol.iterator in given && 'toJSON' in given;
+  if (isConfig && !entries.some(([, entry]) => looksLikeEntry(entry))) return DEFAULT;
+  return entries.filter(([, entry]) => !isEmpty(entry));
+}
+
+function namesAdapter(entry: unknown): boolean {
+  return isAdapter(entry) || pairsOf(entry).some(([key]) => key === 'class');
+}
+
+/** Tells the entries of a `log` section from the sections of a whole `Config` that has none. */
+function looksLikeEntry(entry: unknown): boolean {
+  const keys = pairsOf(entry).map(([key]) => key);
+  return keys.includes('class') || keys.includes('config');
+}
+
+function isEmpty(entry: unknown): boolean {
+  if (entry === undefined || entry === null || entry === '') return true;
+  return typeof entry === 'object' && !isAdapter(entry) && pairsOf(entry).length === 0;
+}

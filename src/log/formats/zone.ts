@@ -1,0 +1,45 @@
+import { MicroError } from '../../contracts/index.js';
+
+/** A time zone. Offsets are in seconds east of UTC. */
+export interface Zone {
+  name(): string;
+  offset(time: number): number;
+  /** Such as `EST`, where English has one. */
+  abbreviation(time: number): string | undefined;
+}
+
+const UTC: Zone = { name: () => 'UTC', offset: () => 0, abbreviation: () => 'UTC' };
+
+/** The zone of an IANA name, or the process's own. `Intl` is slow to start, so it is used only where it must be. */
+export function zoneOf(timeZone: string | undefined): Zone {
+  if (timeZone === 'UTC') return UTC;
+  const formats = new Map<string, Intl.DateTimeFormat>();
+  const formatIn = (locale: string, timeZoneName: 'longOffset' | 'short'): Intl.DateTimeFormat => {
+    const key = locale + timeZoneName;
+    if (!formats.has(key)) formats.set(key, new Intl.DateTimeFormat(locale, { timeZone, timeZoneName }));
+    return formats.get(key)!;
+  };
+  const label = (format: Intl.DateTimeFormat, time: number): string =>
+    format.formatToParts(time).find((part) => part.type === 'timeZoneName')!.value;
+
+  try {
+    if (timeZone !== undefined) formatIn('en-US', 'longOffset');
+  } catch (cause) {
+    const details = { fix: 'use an IANA name such as UTC or Europe/Zurich' };
+    throw new MicroError('LOG_UNKNOWN_TIMEZONE', `"${timeZone}" is not a time zone.`, { details, cause });
+  }
+  return {
+    name: () => timeZone ?? formatIn('en-US', 'short').resolvedOptions().timeZone,
+    offset(time) {
+      if (timeZone === undefined) return -new Date(time).getTimezoneOffset() * 60;
+      const [, sign, hours = 0, minutes = 0] =
+        /(.)(\d\d):(\d\d)/.exec(label(formatIn('en-US', 'longOffset'), time)) ?? [];
+      return (sign === '+' ? 1 : -1) * (Number(hours) * 3600 + Number(minutes) * 60);
+    },
+    // Each variety of English knows the abbreviations of its own part of the world.
+    abbreviation: (time) =>
+      ['en-US', 'en-GB', 'en-AU', 'en-IN']
+        .map((locale) => label(formatIn(locale, 'short'), time))
+        .find((text) => /^[A-Z]+$/.test(text)),
+  };
+}

@@ -1,0 +1,10 @@
+export type { LogContext, LoggerInterface, LogLevel } from '../contracts/index.js';
+export type { AdapterInterface, AdapterOptions, FormatOptions, LogRecord } from './adapter.js';
+export { Blackhole } from './adapters/blackhole.js';
+export { File, type FileOptions } from './adapters/file.js';
+export { Memory } from './adapters/memory.js';
+export { Stderr, Stdout } from './adapters/standard-streams.js';
+export { Syslog, type SyslogOptions } from './adapters/syslog.js';
+export type { LogEntries, LogEntry } from './entries.js';
+export { fromPino } from './from-pino.js';
+export { Logger, type LoggerOptions } from './logger.js';
