@@ -1,0 +1,5 @@
+export { Config } from './config.js';
+/** @internal */
+export type { Entry, Origin } from './entry.js';
+export type { ConfigData, ConfigValue, Explanation } from './types.js';
+export { Xml } from './xml.js';
