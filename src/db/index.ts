@@ -1,0 +1,5 @@
+export { connect, type ConnectOptions } from './connect.js';
+export { isDuplicate } from './errors.js';
+export { checkHealth } from './health.js';
+export { migrate, migrateDown, migrationStatus, type MigrateOptions, type MigrationStatus } from './migrate.js';
+export type { Migration, MigrationContext, MigrationSource } from './migration-files.js';

@@ -1,0 +1,39 @@
+import { MicroError } from '../contracts/index.js';
+
+/** Lets a fixed number of callers in at a time. The rest wait in order, and none waits for good. */
+export class Turnstile {
+  readonly #waiting = new Set<() => void>();
+  readonly #timeout: number;
+  #free: number;
+
+  constructor(size: number, timeout: number) {
+    this.#free = size;
+    this.#timeout = timeout;
+  }
+
+  async enter(): Promise<void> {
+    if (this.#free > 0) return void this.#free--;
+    await new Promise<void>((resolve, reject) => {
+      const admit = (): void => {
+        clearTimeout(timer);
+        resolve();
+      };
+      const timer = setTimeout(() => {
+        this.#waiting.delete(admit);
+        reject(
+          new MicroError('DB_BUSY', `no database connection came free within ${this.#timeout} ms.`, {
+            details: { fix: 'inside a transaction, query through the transaction; else raise poolSize or timeout' },
+          }),
+        );
+      }, this.#timeout);
+      this.#waiting.add(admit);
+    });
+  }
+
+  leave(): void {
+    const [next] = this.#waiting;
+    if (!next) return void this.#free++;
+    this.#waiting.delete(next);
+    next();
+  }
+}
