@@ -1,0 +1,3 @@
+export = {
+  inversify: (): typeof import('inversify') => module.require('inversify'),
+};
