@@ -23,6 +23,7 @@ import {
 } from './definition.js';
 import { describe, type ServiceDescription } from './description.js';
 import { Externals } from './externals.js';
+import { loadInversify } from './inversify.js';
 import { asyncError } from './lazy.js';
 import { idByClass, idByType, loadClass, lookUp } from './lookup.js';
 import type { Node } from './node.js';
@@ -193,7 +194,9 @@ export class Container implements ProvidingContainer {
   }
 
   async #planWaiting(root: Root): Promise<Node> {
-    return sound(await runWaiting(this.#plan([root])));
+    const node = sound(await runWaiting(this.#plan([root])));
+    if (node.nested) await loadInversify();
+    return node;
   }
 
   *#plan(roots: Root[]): Steps<{ nodes: Node[]; problems: MicroError[] }> {

@@ -1,12 +1,12 @@
 import type * as Inversify from 'inversify';
 import type { Class, ServiceId } from '../contracts/index.js';
-import libraries from './libraries.cjs';
+import { inversifyNow } from './inversify.js';
 
 /** inversify's `inject`: names the service for a parameter or property. */
-export const inject: typeof Inversify.inject = (id) => libraries.inversify().inject(id);
+export const inject: typeof Inversify.inject = (id) => inversifyNow().inject(id);
 
 /** inversify's `injectable`. This container does not need it, and honours its scope. */
-export const injectable: typeof Inversify.injectable = (scope) => libraries.inversify().injectable(scope);
+export const injectable: typeof Inversify.injectable = (scope) => inversifyNow().injectable(scope);
 
 /**
  * What inversify's decorators say of one parameter or property.

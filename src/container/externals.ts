@@ -2,7 +2,7 @@ import type { Container as Inversify } from 'inversify';
 import { type ContainerInterface, messageOf, MicroError, type ServiceId } from '../contracts/index.js';
 import { idOf, type Injection } from './decorators.js';
 import { nameOf } from './definition.js';
-import libraries from './libraries.cjs';
+import { inversifyNow } from './inversify.js';
 import { Node, Slot } from './node.js';
 import type { Registry } from './registry.js';
 
@@ -21,7 +21,7 @@ export class Externals {
 
   get inversify(): Inversify {
     if (!this.#inversify) {
-      const { Container } = libraries.inversify();
+      const { Container } = inversifyNow();
       const definitions = new Container({ parent: this.registry.parent?.externals?.inversify });
       this.#inversify = { definitions, bindings: new Container({ parent: definitions }) };
       for (const id of this.registry.entries.keys()) this.show(id);

@@ -14,6 +14,8 @@ export class Node {
   readonly problems: MicroError[] = [];
   /** Whether it, or something that it needs, has a problem. */
   broken = false;
+  /** Whether building it takes inversify: somewhere below it is a service that is no singleton. */
+  nested = false;
   /** Makes the service, or a promise of it. */
   create: (values: readonly unknown[], owner: Owner) => unknown = () => undefined;
   /** The class, where `create` does nothing but pass the dependencies to its constructor. */
@@ -39,6 +41,7 @@ export class Node {
   need(node: Node, label: string): number {
     for (const registry of node.uses) this.uses.add(registry);
     this.broken ||= node.broken;
+    this.nested ||= node.nested || node.lifetime !== 'singleton';
     this.labels.push(label);
     return this.dependencies.push(node) - 1;
   }

@@ -157,7 +157,9 @@ function scopeError(node: Node, scoped: Node): MicroError {
   const path = [node];
   for (let next: Node | undefined = scoped; next;) {
     path.push(next);
-    next = next.slot.perRequest ? undefined : allBelow(next).find(({ lifetime }) => lifetime === 'request');
+    next = next.slot.perRequest
+      ? undefined
+      : (next.target ?? next).dependencies.find(({ lifetime }) => lifetime === 'request');
   }
   const [name, last] = [nameOf(node.id), nameOf(path.at(-1)!.id)];
   return new MicroError(

@@ -2,7 +2,7 @@ import type { Container as Inversify } from 'inversify';
 import { MicroError } from '../contracts/index.js';
 import { cycleError, Factories } from './cycles.js';
 import { nameOf } from './definition.js';
-import libraries from './libraries.cjs';
+import { inversifyNow } from './inversify.js';
 import { inOrder, type Node } from './node.js';
 import { Owner } from './owner.js';
 import { shortcutFor } from './shortcut.js';
@@ -95,7 +95,11 @@ export class Resolver {
 
   #build(node: Node, owner: Owner): unknown {
     if (owner.disposed) throw disposedError(node);
-    if (node.dependencies.length === 0) return this.#create(node, [], owner);
+    if (node.dependencies.every(({ lifetime }) => lifetime === 'singleton')) {
+      // They exist by now, or are on their way: there is nothing to resolve.
+      const values = node.dependencies.map((next) => this.#fetch(next, owner));
+      return this.#create(node, values, owner);
+    }
     const outer = this.#current;
     this.#current = owner;
     try {
@@ -108,7 +112,7 @@ export class Resolver {
 
   /** A node's `build` binding makes a new one from its dependencies. Its `fetch` binding heeds its lifetime. */
   #bind(node: Node, job: 'build' | 'fetch'): symbol {
-    const inversify = (this.#inversify ??= new (libraries.inversify().Container)());
+    const inversify = (this.#inversify ??= new (inversifyNow().Container)());
     const binding = this.#bindingOf(node);
     if (binding[job]) return binding[job];
     const key = (binding[job] = Symbol(nameOf(node.id)));
