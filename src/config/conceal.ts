@@ -48,7 +48,7 @@ function closingOf(text: string, name: string, from: number): number {
 
 /** What follows a secret's name: as an attribute, in a query, or as a variable's default. */
 function* assignments(text: string): Generator<Range> {
-  const naming = /\{ENV\((\w+)\s*,|([\p{L}\d_.:-]+)(\s*=\s*(["']?))?/gu;
+  const naming = /\{ENV\((\w+)\s*,|([\p{L}\d_.:-]+)((?:\s*=\s*|\s+(?=["']))(["']?))?/gu;
   for (let match; (match = naming.exec(text));) {
     const [, variable, name, sign, quote] = match;
     if ((variable ?? sign) === undefined || !isSecretKey(variable ?? name!)) continue;

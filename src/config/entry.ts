@@ -108,7 +108,7 @@ export class Entry {
   details(): { at?: string; line?: string } {
     const { at, line } = detailsOf(this.node.place);
     // What is secret only under the name of its heir is not masked where it is written.
-    return this.#secretPath && !line?.includes(MASK) ? { at } : { at, line };
+    return this.#secretPath && !(this.node.kind === 'text' && this.node.secret) ? { at } : { at, line };
   }
 
   #data(show: (text: Entry) => string): ConfigData {

@@ -6,7 +6,7 @@ import { Variables } from './variables.js';
 
 interface Resolved {
   readonly node: Node;
-  /** The entries below it, and how many sections deep they go. */
+  /** The entries below it, and how deep they go. */
   readonly size: number;
   readonly height: number;
 }
@@ -25,7 +25,7 @@ export function resolve(top: Section, findings: Findings): Section {
     const link = inheritance.links.get(pending);
     if (link) trail.push(link);
     const known = done.get(level);
-    if (depth + (known?.height ?? 0) > MAX_DEPTH) throw cycleOnTrail() ?? tooDeep(trail[0]);
+    if (depth + (known?.height ?? stepInto(level)) > MAX_DEPTH) throw cycleOnTrail() ?? tooDeep(trail[0]);
     const resolved = known ?? descend(level, depth);
     done.set(level, resolved);
     if (link) trail.pop();
@@ -33,15 +33,14 @@ export function resolve(top: Section, findings: Findings): Section {
   }
 
   function descend(level: Exclude<Level<Pending>, { kind: 'text' }>, depth: number): Resolved {
-    // A list's items stand where the list does.
-    const step = level.kind === 'list' ? 0 : 1;
+    const step = stepInto(level);
     let [size, height] = [0, 0];
     const take = (child: Pending): Node => {
       const resolved = visit(child, depth + step);
       size += resolved.size + 1;
-      height = Math.max(height, resolved.height + (resolved.node.kind === 'text' ? 0 : step));
+      height = Math.max(height, resolved.height + step);
       if (size > MAX_ENTRIES && inheritance.links.size > 0) {
-        throw cycleOnTrail() ?? tooMany(inheritance.links.get(child) ?? trail.at(-1));
+        throw cycleOnTrail() ?? tooMany([...inheritance.links.values()].at(-1));
       }
       return resolved.node;
     };
@@ -59,6 +58,11 @@ export function resolve(top: Section, findings: Findings): Section {
   }
 
   return visit(top, 0).node as Section;
+}
+
+/** A list's items stand at the depth of the list. */
+function stepInto(level: Level<Pending>): number {
+  return level.kind === 'list' ? 0 : 1;
 }
 
 function tooDeep(link: Link | undefined): MicroError {

@@ -4,7 +4,9 @@ import { entity } from './entities.js';
 import libraries from './libraries.cjs';
 import type { Source } from './source.js';
 
-const SPECIAL = /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<\?[^]*?(?:\?>|$)|<!DOCTYPE|&(?:([^\s&;<"']+);)?/gi;
+/** What the validator lets through or gets wrong, and the comments and CDATA in which none of it counts. */
+const SPECIAL =
+  /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<\?[^]*?(?:\?>|$)|<!DOCTYPE|<\/[^<>]*\/>|&(?:([^\s&;<"']+);)?/gi;
 const MISMATCH = /^Expected closing tag '(.*)' \(opened in line 1, col (\d+)\) instead of closing tag '(.*)'/;
 const ESCAPE = 'write & as &amp; and < as &lt;, or put the text in <![CDATA[…]]>';
 
@@ -16,14 +18,13 @@ export function malformed(source: Source, offset: number, summary: string, fix?:
 /** Refuses all but well-formed XML, which the parser does not. Returns the text to parse, with the same offsets. */
 export function checkSyntax(source: Source): string {
   const text = source.text.replace(SPECIAL, (found, name: string | undefined, offset: number) => {
+    if (found.startsWith('<?')) return blankInstruction(source, offset, found);
+    if (found.startsWith('</')) throw malformed(source, offset, 'a closing tag ends in "/>".');
     if (found.startsWith('&')) checkEntity(source, offset, name);
-    else if (found.toUpperCase() === '<!DOCTYPE') {
-      throw new MicroError('CONFIG_DOCTYPE', 'a config file cannot have a DOCTYPE.', {
-        details: { ...source.details(offset), fix: 'remove it; inherits and {FILE(…)} do the work of entities' },
-      });
-    }
-    // The libraries stumble over quotes in a processing instruction, and over anything before the declaration.
-    return /^<\?[^]+\?>$/.test(found) ? `<?${'p'.padEnd(found.length - 4)}?>` : found;
+    if (!/^<!DOCTYPE/i.test(found)) return found;
+    throw new MicroError('CONFIG_DOCTYPE', 'a config file cannot have a DOCTYPE.', {
+      details: { ...source.details(offset), fix: 'remove it; inherits and {FILE(…)} do the work of entities' },
+    });
   });
   try {
     // On a single line, the validator's column is an offset.
@@ -36,6 +37,12 @@ export function checkSyntax(source: Source): string {
     throw explain(source, Math.min(col - 1, text.length), message);
   }
   return text;
+}
+
+/** The libraries stumble over quotes in a processing instruction, and over anything before the declaration. */
+function blankInstruction(source: Source, offset: number, instruction: string): string {
+  if (/^<\?[^]+\?>$/.test(instruction)) return `<?${'p'.padEnd(instruction.length - 4)}?>`;
+  throw malformed(source, offset, 'a <? is not closed with ?>.');
 }
 
 function checkEntity(source: Source, offset: number, name: string | undefined): void {
@@ -62,7 +69,7 @@ function explain(source: Source, offset: number, message: string): MicroError {
   }
   if (message === 'Start tag expected.') return malformed(source, 0, 'the file holds no <config> element.');
   // Past a stray quote or bracket, what the validator takes for a name may be anything that follows.
-  const summary = message.replace(/'(.{2,})'(?= [a-z]+ )/, (_, name: string) =>
+  const summary = message.replace(/'(.{2,})'(?= [a-z])/, (_, name: string) =>
     /^[\p{L}\d_.:-]{1,60}$/u.test(name)
       ? `'${quote(name, source.text.indexOf(name, Math.max(0, offset - 60)))}'`
       : `'…'`,

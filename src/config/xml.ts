@@ -39,6 +39,14 @@ export class Xml {
   }
 
   /**
+   * The names of the environments in all the merged files.
+   * @internal
+   */
+  environments(): string[] {
+    return [...this.#environments.keys()];
+  }
+
+  /**
    * The chosen environment, laid over those that it inherits from.
    * @internal
    */
@@ -62,7 +70,7 @@ export class Xml {
   }
 
   #unknown(name: string, link: Link | undefined): MicroError {
-    const known = [...this.#environments.keys()];
+    const known = this.environments();
     const first = this.#environments.values().next().value?.[0]?.place;
     return new MicroError('CONFIG_UNKNOWN_ENVIRONMENT', `there is no environment ${JSON.stringify(name)}.`, {
       details: {
