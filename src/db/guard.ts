@@ -21,7 +21,11 @@ export function guard(engine: Engine, timeout: number, logger: LoggerInterface |
 
 // Kysely's drivers know their connections by identity, so both are changed in place, not wrapped.
 function guardDriver(driver: Driver, engine: Engine, timeout: number, logger: LoggerInterface | undefined): Driver {
-  const turnstile = new Turnstile(engine.connections, timeout);
+  const turnstile = new Turnstile(engine.connections, timeout, () => {
+    return new MicroError('DB_BUSY', `no database connection came free within ${timeout} ms.`, {
+      details: { fix: 'inside a transaction, query through the transaction; else raise poolSize or timeout' },
+    });
+  });
   const guarded = new WeakSet<DatabaseConnection>();
   const acquire = driver.acquireConnection.bind(driver);
   const release = driver.releaseConnection.bind(driver);

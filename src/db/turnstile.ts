@@ -1,14 +1,14 @@
-import { MicroError } from '../contracts/index.js';
-
 /** Lets a fixed number of callers in at a time. The rest wait in order, and none waits for good. */
 export class Turnstile {
   readonly #waiting = new Set<() => void>();
   readonly #timeout: number;
+  readonly #late: () => Error;
   #free: number;
 
-  constructor(size: number, timeout: number) {
+  constructor(size: number, timeout: number, late: () => Error) {
     this.#free = size;
     this.#timeout = timeout;
+    this.#late = late;
   }
 
   async enter(): Promise<void> {
@@ -20,11 +20,7 @@ export class Turnstile {
       };
       const timer = setTimeout(() => {
         this.#waiting.delete(admit);
-        reject(
-          new MicroError('DB_BUSY', `no database connection came free within ${this.#timeout} ms.`, {
-            details: { fix: 'inside a transaction, query through the transaction; else raise poolSize or timeout' },
-          }),
-        );
+        reject(this.#late());
       }, this.#timeout);
       this.#waiting.add(admit);
     });

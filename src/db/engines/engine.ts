@@ -39,9 +39,10 @@ export function addressOf(url: string): string {
   // PostgreSQL's socket form has a user and no host, which is no URL by the standard.
   const parsed = [url, url.replace('@/', '@localhost/')].find((spelling) => URL.canParse(spelling));
   if (parsed !== undefined) {
-    const { protocol, host, pathname, hash } = new URL(parsed);
-    // An @ this late, or a fragment, is the rest of a password that held a / or a #.
-    if (url.includes('://') && !hash && !pathname.includes('@')) return `${protocol}//${host}${pathname}`;
+    const { protocol, username, host, pathname, search, hash } = new URL(parsed);
+    // A fragment, or an @ this late, is the rest of a password that held a #, a / or a ?.
+    const spilt = hash !== '' || pathname.includes('@') || (!username && !pathname && search.includes('@'));
+    if (url.includes('://') && !spilt) return `${protocol}//${host}${pathname}`;
   }
   throw new MicroError('DB_URL_INVALID', 'the database URL is malformed.', {
     details: { fix: 'write scheme://user:password@host:port/name, and percent-encode / ? # and % in the password' },
