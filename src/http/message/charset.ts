@@ -1,5 +1,8 @@
 import { HttpError } from './errors.js';
 
+/** For text that holds NULs where its format allows none. */
+export const UTF16_ADVICE = 'It looks like UTF-16: send UTF-8, or name the charset in Content-Type.';
+
 /** Bytes as text. A byte-order mark beats the declared charset, and bytes that fit neither are a 400. */
 export function decodeText(bytes: Buffer, declared: string | undefined): string {
   const charset = markedCharset(bytes) ?? declared;

@@ -1,4 +1,5 @@
 import { messageOf } from '../../contracts/index.js';
+import { UTF16_ADVICE } from './charset.js';
 import { HttpError } from './errors.js';
 import { isHarmlessJson } from './json-screen.js';
 
@@ -8,7 +9,7 @@ export function parseJson(text: string, depth: number): unknown {
   try {
     value = JSON.parse(text);
   } catch (error) {
-    const advice = text.includes('\0') ? ' It looks like UTF-16: send UTF-8, or name the charset in Content-Type.' : '';
+    const advice = text.includes('\0') ? ` ${UTF16_ADVICE}` : '';
     throw new HttpError(400, `The body is not valid JSON: ${messageOf(error)}.${advice}`);
   }
   if (!isHarmlessJson(text, depth) && !tame(value, depth)) {

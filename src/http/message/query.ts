@@ -1,5 +1,5 @@
 import type { Limits } from '../limits.js';
-import { decodeText } from './charset.js';
+import { decodeText, UTF16_ADVICE } from './charset.js';
 import { HttpError } from './errors.js';
 import { Fields } from './fields.js';
 import type { QueryValue } from './request.js';
@@ -24,7 +24,9 @@ export function parseQuery(text: string, limits: Limits, decode = decodeUtf8): Q
 /** The fields of a URL-encoded body. The charset is that of its percent escapes too. */
 export function parseForm(bytes: Buffer, charset: string | undefined, limits: Limits): Query {
   if (charset === undefined || /^utf|^(?:us-)?ascii$/.test(charset)) {
-    return parseQuery(withoutLineEnd(decodeText(bytes, charset)), limits);
+    const text = decodeText(bytes, charset);
+    if (text.includes('\0')) throw new HttpError(400, `The form holds a bare NUL. ${UTF16_ADVICE}`);
+    return parseQuery(withoutLineEnd(text), limits);
   }
   return parseQuery(withoutLineEnd(bytes.toString('latin1')), limits, (part) => {
     const unescaped = part.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));

@@ -14,6 +14,8 @@ interface Runtime {
 
 /** An exchange of a web `Request` for a web `Response`, with no socket. */
 export class WebExchange extends Exchange {
+  /** The status that was sent. */
+  code: number | undefined;
   readonly address: string;
   readonly #request: globalThis.Request;
   readonly #resolve: (response: globalThis.Response) => void;
@@ -80,6 +82,7 @@ export class WebExchange extends Exchange {
   }
 
   #answer(status: number, headers: HeaderList, body: string | Uint8Array | ReadableStream | null): void {
+    this.code = status;
     this.#resolve(new globalThis.Response(body, { status, headers: [...headerLines(headers)] }));
   }
 }
