@@ -1,0 +1,113 @@
+import type { Readable, Transform } from 'node:stream';
+import { readOptions } from '../../values/index.js';
+import type { Request, Response } from '../message/index.js';
+import libraries from '../message/libraries.cjs';
+import { Reader } from '../message/reader.js';
+import { isAsyncIterable } from '../message/response.js';
+import type { Middleware } from '../pipeline.js';
+import { badOption } from './parts/refusal.js';
+import { rendered, vary } from './parts/rendering.js';
+
+const TABLE = { threshold: 'bytes', encodings: 'list' } as const;
+
+const ENCODINGS = ['br', 'gzip', 'deflate'];
+const COMPRESSIBLE =
+  /^(?:text\/(?!event-stream)[^;]+|[^;]+[/+](?:json|xml|yaml)|application\/(?:javascript|wasm|x-ndjson)|font\/[ot]tf)\s*(?:;|$)/i;
+
+/** The options of `compress`. */
+export interface CompressOptions {
+  /** The smallest body that is compressed, `1KiB` by default. */
+  threshold?: number | string;
+  /** Some of `br`, `gzip` and `deflate`, the preferred one first. `br, gzip` by default. */
+  encodings?: string | readonly string[];
+}
+
+/** Compresses text, JSON and their like for a client that accepts it, off the main thread. */
+export function compress(options?: CompressOptions): Middleware {
+  const { threshold = 1024, encodings = ['br', 'gzip'] } = readOptions('compress', TABLE, options);
+  if (encodings.length === 0 || encodings.some((encoding) => !ENCODINGS.includes(encoding))) {
+    throw badOption('compress', 'encodings', `must list some of ${ENCODINGS.join(', ')}`);
+  }
+
+  return async (request, next) => {
+    const original = await next();
+    const response = await rendered(original, request);
+    if (!response || !isCompressible(response)) return response ?? original;
+    const size = sizeOf(response);
+    if (size < threshold) return response;
+
+    vary(response, 'Accept-Encoding');
+    const encoding = chosen(request, encodings);
+    if (encoding === undefined || response.getCode() === 206) return response;
+    // The bytes differ from those that the tag was made for.
+    const tag = response.getHeader('etag');
+    const weak = typeof tag === 'string' && tag.startsWith('"') ? `W/${tag}` : undefined;
+    if (response.getCode() === 304) {
+      return weak && request.header('if-none-match')?.includes(weak) ? response.setHeader('etag', weak) : response;
+    }
+    if (weak) response.setHeader('etag', weak);
+    response.setHeader('content-encoding', encoding).removeHeader('content-length').removeHeader('accept-ranges');
+
+    const body = response.getBody() as string | Uint8Array | AsyncIterable<unknown> | undefined;
+    if (typeof body === 'string' || body instanceof Uint8Array) {
+      return response.setBody(Buffer.concat(await encoder(encoding, false).end(body).toArray()));
+    }
+    // HEAD on a file has no body. An empty stream keeps the length unstated, as it is for GET.
+    const stream = through(encoder(encoding, size === Infinity), new Reader(body ?? []));
+    request.onEnd(() => stream.destroy());
+    return response.setBody(stream);
+  };
+}
+
+/** @internal */
+compress.optionTable = TABLE;
+
+function isCompressible(response: Response): boolean {
+  return (
+    COMPRESSIBLE.test(String(response.getHeader('content-type'))) &&
+    response.getHeader('content-encoding') === undefined &&
+    !/\bno-transform\b/i.test(String(response.getHeader('cache-control')))
+  );
+}
+
+/** In bytes: `Infinity` where it is unknown, and -1 where there is nothing to compress. */
+function sizeOf(response: Response): number {
+  const body = response.getBody();
+  if (typeof body === 'string' || body instanceof Uint8Array) return Buffer.byteLength(body);
+  const code = response.getCode();
+  if (code === 204 || code === 205) return -1;
+  const stated = code === 206 ? undefined : response.getHeader('content-length');
+  if (stated !== undefined) return Number(stated);
+  return isAsyncIterable(body) || code === 304 || code === 206 ? Infinity : -1;
+}
+
+function chosen(request: Request, encodings: string[]): string | undefined {
+  const Negotiator = libraries.negotiator();
+  const offered = [...encodings, 'identity'];
+  const client = new Negotiator({ headers: { 'accept-encoding': request.header('accept-encoding') ?? '' } });
+  // The option `preferred` is missing from the library's types.
+  const encoding = (client.encoding as (offered: string[], options: object) => string | undefined)(offered, {
+    preferred: offered,
+  });
+  return encoding === 'identity' ? undefined : encoding;
+}
+
+/** A `live` encoder passes each chunk on at once, since the next may be long in coming. */
+function encoder(encoding: string, live: boolean): Transform {
+  const { constants, createBrotliCompress, createDeflate, createGzip } = process.getBuiltinModule('node:zlib');
+  if (encoding !== 'br')
+    return (encoding === 'gzip' ? createGzip : createDeflate)(live ? { flush: constants.Z_SYNC_FLUSH } : {});
+  // Brotli's defaults are meant for build tools: far slower, and with a window of 4 MiB for each answer.
+  const params = { [constants.BROTLI_PARAM_QUALITY]: 4, [constants.BROTLI_PARAM_LGWIN]: 18 };
+  return createBrotliCompress(live ? { params, flush: constants.BROTLI_OPERATION_FLUSH } : { params });
+}
+
+/** Destroying the result releases the source, even while it is waiting. */
+function through(output: Transform, source: Reader): Readable {
+  const { pipeline, Readable } = process.getBuiltinModule('node:stream');
+  async function* chunks(): AsyncGenerator<unknown> {
+    for (let item = await source.read(); !item.done; item = await source.read()) yield item.value;
+  }
+  output.on('close', () => source.cancel());
+  return pipeline(Readable.from(chunks(), { objectMode: false }), output, () => {});
+}

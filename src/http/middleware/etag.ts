@@ -1,0 +1,44 @@
+import { readOptions } from '../../values/index.js';
+import { discard } from '../message/index.js';
+import type { Middleware } from '../pipeline.js';
+import { rendered } from './parts/rendering.js';
+
+const TABLE = { weak: 'boolean' } as const;
+
+/** The options of `etag`. */
+export interface EtagOptions {
+  /** Whether to mark tags as weak (`W/`). Off by default. */
+  weak?: boolean;
+}
+
+/** Tags each whole answer to `GET` and `HEAD` with a hash of its body, and answers 304 to a client that has it. */
+export function etag(options?: EtagOptions): Middleware {
+  const mark = readOptions('etag', TABLE, options).weak ? 'W/' : '';
+
+  return async (request, next) => {
+    const original = await next();
+    if (original.getCode() !== 200 || (request.method !== 'GET' && request.method !== 'HEAD')) return original;
+    const response = await rendered(original, request);
+    if (response?.getCode() !== 200) return response ?? original;
+
+    const body = response.getBody();
+    if (response.getHeader('etag') === undefined && (typeof body === 'string' || body instanceof Uint8Array)) {
+      const hash = process.getBuiltinModule('node:crypto').hash('sha256', body as string | Buffer, 'base64url');
+      response.setHeader('etag', `${mark}"${hash.slice(0, 27)}"`);
+    }
+    const tag = response.getHeader('etag');
+    if (tag === undefined || !matches(request.header('if-none-match'), String(tag))) return response;
+    discard(response);
+    return response.setCode(304).setBody(undefined).removeHeader('content-encoding');
+  };
+}
+
+/** @internal */
+etag.optionTable = TABLE;
+
+/** The weak comparison of RFC 9110, which ignores `W/`. */
+function matches(condition: string | undefined, tag: string): boolean {
+  if (condition === undefined) return false;
+  const opaque = tag.replace(/^W\//, '');
+  return condition === '*' || (condition.match(/"[^"]*"/g) ?? [condition]).includes(opaque);
+}
