@@ -91,6 +91,19 @@ export class Entry {
     return this.kind === 'text' && this.value === '' ? [] : [this];
   }
 
+  /** A section's entries with each list spread over the places where its name was first written. */
+  sequence(): Entry[] {
+    const order = (this.node.kind === 'section' && this.node.order) || [...this.names()];
+    const last = new Map(order.map((name, index) => [name, index]));
+    const taken = new Map<string, number>();
+    return order.flatMap((name, index) => {
+      const [entry, from] = [this.child(name)!, taken.get(name) ?? 0];
+      taken.set(name, from + 1);
+      if (entry.kind !== 'list') return from === 0 ? entry : [];
+      return index === last.get(name) ? entry.children().slice(from) : (entry.child(String(from)) ?? []);
+    });
+  }
+
   find(path: string): Entry | undefined {
     return follow<Entry>(this, path, (parent, name) => parent.child(name));
   }

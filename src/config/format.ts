@@ -50,7 +50,8 @@ function readEnvironment(source: Source, top: Element): Section {
       if (earlier?.kind === 'list') (earlier.items as Node[]).push(node);
       else entries.set(child.name, earlier ? { kind: 'list', items: [earlier, node], place: earlier.place } : node);
     }
-    return { kind: 'section', entries, place, inherits };
+    const order = own.length > entries.size ? own.map(({ name }) => name) : undefined;
+    return { kind: 'section', entries, order, place, inherits };
   }
 
   return read(top, '', false) as Section;

@@ -10,12 +10,14 @@ export function overlay<Child>(
 ): Level<Child | Node> {
   let top = layers[0]!;
   let inherits: Section['inherits'];
+  let order: string[] = [];
   const stacks = new Map<string, (Child | Node)[]>();
   const add = (name: string, child: Child | Node): unknown =>
     stacks.get(name)?.push(child) ?? stacks.set(name, [child]);
 
   for (const layer of layers) {
     if (layer.kind === 'section') {
+      for (const name of layer.order ?? layer.entries.keys()) if (!stacks.has(name)) order.push(name);
       for (const [name, child] of layer.entries) add(name, child);
       [top, inherits] = [layer, layer.inherits ?? inherits];
     } else if (layer.kind === 'text' && layer.parts.length === 0 && stacks.size > 0) {
@@ -24,13 +26,19 @@ export function overlay<Child>(
       add('value', layer);
     } else {
       stacks.clear();
-      [top, inherits] = [layer, undefined];
+      [top, inherits, order] = [layer, undefined, []];
     }
   }
   if (top.kind !== 'section') return top;
   const entries = new Map<string, Child | Node>();
   for (const [name, stack] of stacks) entries.set(name, stack.length > 1 ? combine(stack) : stack[0]!);
-  return { kind: 'section', entries, place: top.place, inherits };
+  return {
+    kind: 'section',
+    entries,
+    order: order.length > entries.size ? order : undefined,
+    place: top.place,
+    inherits,
+  };
 }
 
 /** Merges trees deeply; later ones win. */

@@ -48,7 +48,7 @@ export function resolve(top: Section, findings: Findings): Section {
     if (level.kind === 'list') return { node: { kind: 'list', items: level.items.map(take), place }, size, height };
     const entries = new Map<string, Node>();
     for (const [name, child] of level.entries) entries.set(name, take(child));
-    return { node: { kind: 'section', entries, place }, size, height };
+    return { node: { kind: 'section', entries, order: level.order, place }, size, height };
   }
 
   /** An entry that inherits from a section around it contains itself, and shows as a link that is passed twice. */

@@ -39,6 +39,8 @@ export interface Text extends Written {
 export interface Section<Child = Node> extends Written {
   readonly kind: 'section';
   readonly entries: ReadonlyMap<string, Child>;
+  /** The names as first written, a repeated one at each of its places. Absent if none is repeated. */
+  readonly order?: readonly string[];
 }
 
 /** Repeated siblings. */

@@ -1,0 +1,66 @@
+import { MicroError } from '../contracts/index.js';
+import type { Parameter } from '../signature/index.js';
+import { suggest } from '../values/index.js';
+
+/** The type of a declared parameter. With `[]`, it may be given many times. */
+export type ParameterType = `${keyof typeof TYPES}${'' | '[]'}`;
+
+/** What runs a command. What it returns is printed. */
+export type CommandHandler = (...args: never[]) => unknown;
+
+/** A handler whose parameters need no annotations. As a method's, they may also be annotated with any type. */
+type LooseHandler = { handler(...args: unknown[]): unknown }['handler'];
+
+const TYPES = {
+  string: 'string',
+  int: 'integer',
+  integer: 'integer',
+  float: 'number',
+  number: 'number',
+  bool: 'boolean',
+  boolean: 'boolean',
+} as const;
+
+/** A command that is described by hand. `commands.cli(name)` makes one. */
+export class CommandDefinition {
+  /** @internal */
+  readonly name: string;
+  /** @internal */
+  readonly description: string | undefined;
+  /** @internal */
+  readonly parameters: Parameter[] = [];
+  /** @internal */
+  handler: CommandHandler | undefined;
+
+  /** @internal */
+  constructor(name: string, description: string | undefined) {
+    this.name = name;
+    this.description = description;
+  }
+
+  /** Declares a parameter. One that is not required reaches the handler as `undefined` when it is left out. */
+  addParameter(name: string, type: ParameterType = 'string', required = false, description?: string): this {
+    const single = type.replace(/\[\]$/, '');
+    if (!Object.hasOwn(TYPES, single)) {
+      throw invalid(this.name, `gives "${name}" the unknown type "${type}"`, suggest(single, Object.keys(TYPES)));
+    }
+    if (!/^[^\s=-][^\s=]*$/.test(name)) {
+      throw invalid(this.name, `has a parameter named "${name}"`, 'use no space, no = and no leading dash');
+    }
+    const item = { type: TYPES[single as keyof typeof TYPES] };
+    const schema = single === type ? item : { type: 'array', items: item };
+    this.parameters.push({ name, role: 'value', optional: !required, schema, typeText: type, description });
+    return this;
+  }
+
+  /** Sets the function that runs the command. Its parameters are filled by name, and else in the declared order. */
+  matchRoute(handler: LooseHandler): this {
+    this.handler = handler;
+    return this;
+  }
+}
+
+/** The error for a command that could never be run. */
+export function invalid(command: string, reason: string, fix: string): MicroError {
+  return new MicroError('COMMAND_INVALID', `the command "${command}" ${reason}.`, { details: { fix } });
+}
