@@ -1,0 +1,68 @@
+import type { Class, ServiceId } from '../../contracts/index.js';
+import { isClass, readClass, readFunction, type ReadOptions } from '../../signature/index.js';
+import type { Route } from '../routing/route.js';
+import type { Offer } from '../routing/styles.js';
+import type { Service, Services } from './services.js';
+
+/** Anything that can be called with arguments. */
+export type Callable = (...args: unknown[]) => unknown;
+
+/** What a route's target turned out to be. */
+export interface Resolved extends Offer {
+  readonly controller: Class | undefined;
+  /** The function, or the object that was given ready-made. */
+  readonly given: object | undefined;
+  readonly service: Service | undefined;
+}
+
+/** The id under which a route's controller is in the container, if it is to come from there. */
+export function idOf({ target, action }: Route): ServiceId | undefined {
+  if (typeof target === 'function') return isClass(target) || action !== undefined ? (target as Class) : undefined;
+  return typeof target === 'object' ? undefined : target;
+}
+
+/** The classes and functions whose signatures a target needs, as far as that is known without the container. */
+export function readablesOf({ target }: Route): Callable[] {
+  if (typeof target !== 'object') return typeof target === 'function' ? [target as Callable] : [];
+  return isLiteral(target) ? ownMethodsOf(target).map(([, method]) => method) : [target.constructor as Callable];
+}
+
+/** Finds a route's controller and reads what it offers. It builds one only if nothing else tells its class. */
+export async function resolveTarget(route: Route, services: Services, options: ReadOptions): Promise<Resolved> {
+  const id = idOf(route);
+  if (id === undefined) return offerOf(route.target as object, options);
+  const service = await services.byId(id);
+  // A definition may put a subclass in a class's place. Anything else, such as a test's fake, keeps its signatures.
+  const declared = typeof id === 'function' && !(service.type?.prototype instanceof id) ? id : service.type;
+  if (declared && declared !== Object) return { ...classOffer(declared, options), service };
+  await service.build();
+  return { ...offerOf(Object(service.instance), options), given: service.instance as object, service };
+}
+
+function offerOf(given: object, options: ReadOptions): Resolved {
+  const base = { controller: undefined, given, service: undefined };
+  if (typeof given === 'function') {
+    return { ...base, name: given.name, signature: readFunction(given as Callable, options), methods: NO_METHODS };
+  }
+  if (!isLiteral(given)) return { ...classOffer(given.constructor as Class, options), given };
+  const methods = new Map(ownMethodsOf(given).map(([name, method]) => [name, readFunction(method, options)]));
+  return { ...base, name: 'Object', methods };
+}
+
+const NO_METHODS: Offer['methods'] = new Map();
+
+function classOffer(controller: Class, options: ReadOptions): Resolved {
+  const { name, methods } = readClass(controller, options);
+  return { controller, name, methods, given: undefined, service: undefined };
+}
+
+function isLiteral(value: object): boolean {
+  return [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+/** Only an object literal's own functions are methods. On an instance they may be its dependencies. */
+function ownMethodsOf(literal: object): [string, Callable][] {
+  return Object.entries(Object.getOwnPropertyDescriptors(literal)).flatMap(([name, { value }]): [string, Callable][] =>
+    typeof value === 'function' && !name.startsWith('_') && !(name in Object.prototype) ? [[name, value]] : [],
+  );
+}

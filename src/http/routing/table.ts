@@ -1,0 +1,145 @@
+import type { Captures, Segment, Variable } from './segments.js';
+
+/** What the table needs to know of a line. */
+export interface Line {
+  readonly segments: readonly Segment[];
+  /** Absent when it serves every verb. */
+  readonly methods: readonly string[] | undefined;
+}
+
+/** A line with its place in the table. The lowest rank that matches wins. */
+export interface Ranked<L> {
+  readonly line: L;
+  readonly rank: number;
+}
+
+/** A way out of a node for the texts that a variable segment matches. */
+export interface Edge<L> {
+  readonly variable: Variable;
+  readonly node: Node<L>;
+}
+
+/** The lines that share their first segments. */
+export class Node<L> {
+  /** The lowest rank at or below this node. A search that has found a better one need not enter. */
+  readonly first: number;
+  readonly ends: Ranked<L>[] = [];
+  literals: Map<string, Node<L>> | undefined = undefined;
+  /** Edges with no literal beginning, in the order of their ranks. */
+  edges: Edge<L>[] | undefined = undefined;
+  /** The other edges, by the length and then the text of their beginning. */
+  prefixed: Map<number, Map<string, Edge<L>[]>> | undefined = undefined;
+
+  constructor(first: number) {
+    this.first = first;
+  }
+
+  /** The node that a segment leads to, which is made if need be. */
+  child(segment: Segment, rank: number): Node<L> {
+    if (typeof segment === 'string') return entry((this.literals ??= new Map()), segment, () => new Node<L>(rank));
+    const { prefix, key } = segment;
+    const group = prefix && entry((this.prefixed ??= new Map()), prefix.length, () => new Map<string, Edge<L>[]>());
+    const edges = group ? entry(group, prefix, (): Edge<L>[] => []) : (this.edges ??= []);
+    let edge = edges.find(({ variable }) => variable.key === key);
+    if (!edge) edges.push((edge = { variable: segment, node: new Node(rank) }));
+    return edge.node;
+  }
+}
+
+function entry<K, V>(map: Map<K, V>, key: K, make: () => V): V {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = make()));
+  return value;
+}
+
+/** Finds the line that a scan from the top would find, by a walk down a tree of segments. */
+export class Table<L extends Line> {
+  readonly root = new Node<L>(0);
+  readonly lines: readonly L[];
+
+  // The state of the search under way. A search is synchronous, so that one set serves all.
+  private method: string | undefined = undefined;
+  private path = '';
+  private after = -1;
+  private best: Ranked<L> | undefined = undefined;
+  private limit = 0;
+  /** Where each segment of the path begins. */
+  private readonly starts: Int32Array;
+
+  constructor(lines: readonly L[]) {
+    this.lines = lines;
+    let depth = 0;
+    lines.forEach((line, rank) => {
+      line.segments.reduce((node, segment) => node.child(segment, rank), this.root).ends.push({ line, rank });
+      depth = Math.max(depth, line.segments.length);
+    });
+    this.starts = new Int32Array(depth + 2);
+  }
+
+  /** The first line past the rank `after` that matches. With no `method`, any verb will do. */
+  find(method: string | undefined, path: string, after = -1): Ranked<L> | undefined {
+    this.method = method;
+    this.path = path;
+    this.after = after;
+    this.best = undefined;
+    this.limit = this.lines.length;
+    this.walk(this.root, 1, 0);
+    return this.best;
+  }
+
+  /** Fills in what the path of the last `find` gives the line that it found. */
+  capture({ segments }: L, captures: Captures): Captures {
+    const { path, starts } = this;
+    for (let depth = 0; depth < segments.length; depth++) {
+      const segment = segments[depth]!;
+      if (typeof segment === 'string') continue;
+      const text = segment.spans ? path.slice(starts[depth]! - 1) : path.slice(starts[depth], starts[depth + 1]! - 1);
+      if (segment.slot >= 0) captures[segment.slot] = text;
+      else segment.read(text, captures);
+    }
+    return captures;
+  }
+
+  private walk(node: Node<L>, start: number, depth: number): void {
+    const { path } = this;
+    if (start > path.length) return this.arrive(node);
+    let end = path.indexOf('/', start);
+    if (end < 0) end = path.length;
+    this.starts[depth] = start;
+    this.starts[depth + 1] = end + 1;
+
+    const literal = node.literals?.get(path.slice(start, end));
+    if (literal !== undefined && literal.first < this.limit) this.walk(literal, end + 1, depth + 1);
+    if (node.edges !== undefined) this.follow(node.edges, start, end, depth);
+    if (node.prefixed === undefined) return;
+    for (const [length, group] of node.prefixed) {
+      const edges = group.get(path.slice(start, start + length));
+      if (edges !== undefined) this.follow(edges, start, end, depth);
+    }
+  }
+
+  private follow(edges: readonly Edge<L>[], start: number, end: number, depth: number): void {
+    for (let index = 0; index < edges.length; index++) {
+      const { variable, node } = edges[index]!;
+      if (node.first >= this.limit) return;
+      if (variable.spans) {
+        if (variable.test(this.path.slice(start - 1))) this.arrive(node);
+      } else if (variable.takesAny ? end > start : variable.test(this.path.slice(start, end))) {
+        this.walk(node, end + 1, depth + 1);
+      }
+    }
+  }
+
+  private arrive({ ends }: Node<L>): void {
+    const { method } = this;
+    for (let index = 0; index < ends.length; index++) {
+      const end = ends[index]!;
+      if (end.rank >= this.limit) return;
+      const { methods } = end.line;
+      if (end.rank > this.after && (methods === undefined || method === undefined || methods.includes(method))) {
+        this.best = end;
+        this.limit = end.rank;
+      }
+    }
+  }
+}
