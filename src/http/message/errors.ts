@@ -74,8 +74,9 @@ export function problemOf(thrown: unknown, request: Request, settings: Settings)
   return response.setHeader('content-type', 'application/problem+json');
 }
 
-/** Why `request.signal` aborted, if `error` only echoes that. */
+/** Why the request was given up, if `error` only echoes that. */
 export function abortReasonBehind(error: unknown, request: Request): HttpError | undefined {
+  if (error instanceof HttpError && error.status === CLIENT_LEFT) return error;
   const reason = request.exchange.abortReason;
   return error === reason || (error instanceof Error && error.name === 'AbortError') ? reason : undefined;
 }

@@ -31,6 +31,7 @@ function readParts(exchange: Exchange, uploads: Uploads): Promise<[string, unkno
   const parser = parserFor(exchange);
   const body = openBody(exchange, limits.upload + limits.body);
   const parts: Promise<[string, unknown]>[] = [];
+  const sawReplacement = watchForReplacement(body);
   let textSize = 0;
 
   return new Promise((resolve, reject) => {
@@ -41,6 +42,7 @@ function readParts(exchange: Exchange, uploads: Uploads): Promise<[string, unkno
     parser.on('field', (name = '', value, _, truncated) => {
       textSize += Buffer.byteLength(value);
       if (truncated || textSize > limits.body) fail(tooLarge(limits.body));
+      else if (value.includes('\ufffd') && !sawReplacement()) fail(notUtf8(name));
       else parts.push(Promise.resolve([name, value]));
     });
     parser.on('file', (name = '', content: Readable, filename = '', _, type) => {
@@ -67,6 +69,22 @@ function parserFor({ headers, settings: { limits } }: Exchange): BusboyInstance 
   } catch (error) {
     throw malformed(error);
   }
+}
+
+/** The parser turns bytes that it cannot decode into U+FFFD. This tells whether the client really sent one. */
+function watchForReplacement(body: Readable): () => boolean {
+  let seen = false;
+  let tail: Buffer = Buffer.alloc(0);
+  body.on('data', (chunk: Buffer) => {
+    const seam = Buffer.concat([tail, chunk.subarray(0, 2)]);
+    seen ||= seam.includes('\ufffd') || chunk.includes('\ufffd');
+    tail = (chunk.length > 2 ? chunk : seam).subarray(-2);
+  });
+  return () => seen;
+}
+
+function notUtf8(name: string): HttpError {
+  return new HttpError(400, `The field ${JSON.stringify(name)} is not valid UTF-8.`);
 }
 
 function malformed(error: unknown): HttpError {

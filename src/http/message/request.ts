@@ -143,8 +143,11 @@ export class Request {
   }
 
   /** The body, parsed once: JSON, a form's fields and files, or text. `undefined` for none, or for another type. */
-  async body(): Promise<unknown> {
-    return (await this.content()).value;
+  body(): Promise<unknown> {
+    const body = this.content().then(({ value }) => value);
+    // An action may await it later, or never. Until then, a bad body must not count as an unhandled rejection.
+    body.catch(() => {});
+    return body;
   }
 
   /** The body's bytes, decompressed, up to the `upload` limit. */

@@ -40,7 +40,8 @@ export class Uploads {
     const file = await open(path, 'wx');
     let size = 0;
     try {
-      for await (const chunk of content as AsyncIterable<Buffer>) {
+      // Destroying the part would raise an error of its own, and hide ours.
+      for await (const chunk of content.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
         size += chunk.length;
         this.#size += chunk.length;
         if (this.#size > this.#limit) throw new HttpError(413, `The files are larger than ${this.#limit} bytes.`);

@@ -23,7 +23,7 @@ export function deliver(response: Response, request: Request, site: Site): void 
 function transmit(response: Response, request: Request, site: Site): void | Promise<void> {
   writeFlash(response, request);
   // The transport frames the body itself.
-  response.removeHeader('transfer-encoding');
+  response.removeHeader('transfer-encoding').removeHeader('trailer');
   const code = response.getCode();
   const isHead = request.method === 'HEAD';
   const body = response.getBody() as string | Uint8Array | AsyncIterable<unknown> | undefined;

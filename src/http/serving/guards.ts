@@ -30,7 +30,7 @@ export function guard(nodeServer: NodeServer, limits: Limits): void {
     if (server[name] === standard || server[name] === undefined) server[name] = wanted[name as keyof typeof wanted];
   }
 
-  server.on('session', (session: ServerHttp2Session) => session.setTimeout(limits.keepAlive, () => session.close()));
+  server.on('session', (session: ServerHttp2Session) => closeWhenIdle(session, limits));
   if (server.listenerCount('clientError') === 0) {
     server.on('clientError', (error, socket) => refuse(error, socket as Socket, limits));
   }
@@ -40,6 +40,19 @@ export function guard(nodeServer: NodeServer, limits: Limits): void {
       server.emit('request', req, res);
     });
   }
+}
+
+/** Node puts no time limit on an HTTP/2 connection. */
+function closeWhenIdle(session: ServerHttp2Session, limits: Limits): void {
+  let open = 0;
+  session.setTimeout(limits.receiveHeaders);
+  session.once('stream', () => session.setTimeout(limits.keepAlive));
+  session.on('stream', (stream) => {
+    open++;
+    stream.once('close', () => open--);
+  });
+  // A graceful close would wait for a peer that may never answer.
+  session.on('timeout', () => open === 0 && session.destroy());
 }
 
 /** Asks for the body only once something reads it, so that a client that is refused never sends it. */

@@ -128,8 +128,16 @@ export class NodeExchange extends Exchange {
 
   /** Breaks off an answer, after what has been written so far, in a way that no client takes for its end. */
   private cut(): void {
-    if (this.http2) this.http2.destroy(new Error('The answer failed.'));
-    else setImmediate(() => this.res.destroy());
+    if (this.http2) return void this.http2.destroy(new Error('The answer failed.'));
+    setImmediate(() => {
+      try {
+        // In HTTP/1.0, which nginx speaks by default, a plain close is how a whole answer ends.
+        if (this.req.httpVersion === '1.0') this.res.socket?.resetAndDestroy();
+      } catch {
+        // Only a TCP socket can be reset.
+      }
+      this.res.destroy();
+    });
   }
 }
 

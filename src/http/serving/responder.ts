@@ -45,6 +45,11 @@ export class Responder {
     this.#respond(problemOf(error, request, exchange.settings), request, site, intercept);
   }
 
+  /** Stops waiting for the actions of a site that has closed. */
+  abandon(site: Site): void {
+    this.#watchdog.abandon(site);
+  }
+
   #await(answer: Promise<Response>, request: Request, site: Site, intercept: Interceptor | undefined): void {
     const settle = (response: Response): void => {
       if (!this.#watchdog.delete(waiting)) return discard(response);
@@ -58,7 +63,7 @@ export class Responder {
       expired = true;
       void Promise.resolve(this.#pipeline.fail(error, request)).then(settle);
     };
-    const waiting: Waiting = { request, expire: fail };
+    const waiting: Waiting = { request, site, expire: fail };
     site.pending++;
     this.#watchdog.add(waiting);
     answer.then(settle, fail);
@@ -82,17 +87,19 @@ export class Responder {
     site: Site,
     intercept: Interceptor | undefined,
   ): Promise<void> {
-    const send = async (problem: Response): Promise<void> => {
+    try {
+      discard(failed);
+      const problem = (await this.#pipeline.fail(error, request)).copy();
       for (const [name, value] of Object.entries(failed.getHeaders())) {
         if (!OWN_HEADERS.test(name) && problem.getHeader(name) === undefined) problem.setHeader(name, value);
       }
       if (!intercept?.(problem, request)) await deliver(problem, request, site);
-    };
-    try {
-      discard(failed);
-      await send((await this.#pipeline.fail(error, request)).copy());
     } catch (second) {
-      await send(problemOf(second, request, this.#pipeline.settings)).catch((third) => logFailure(request, third));
+      try {
+        await deliver(problemOf(second, request, this.#pipeline.settings), request, site);
+      } catch (third) {
+        logFailure(request, third);
+      }
     }
   }
 }

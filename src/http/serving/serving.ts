@@ -95,6 +95,7 @@ export class Serving {
     let closing: Promise<void> | undefined;
     const close = async (): Promise<void> => {
       const drained = await connections.drain(grace);
+      this.#responder.abandon(site);
       server.off('request', listener);
       if (!drained) logSafely(logger, 'warning', 'Connections still open after {grace} ms were cut.', { grace });
     };

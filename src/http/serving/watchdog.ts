@@ -1,10 +1,12 @@
 import type { Limits } from '../limits.js';
 import { HttpError, logFailure } from '../message/errors.js';
 import type { Request } from '../message/request.js';
+import type { Site } from './site.js';
 
 /** A request whose action has not answered yet. */
 export interface Waiting {
   readonly request: Request;
+  readonly site: Site;
   /** Answers in the action's place. */
   expire(error: HttpError): void;
 }
@@ -31,6 +33,14 @@ export class Watchdog {
     return this.#waiting.delete(waiting);
   }
 
+  /** Gives up on the actions of a site that has closed, so that they hold neither the process nor their files. */
+  abandon(site: Site): void {
+    for (const waiting of this.#waiting) {
+      if (waiting.site === site && this.#waiting.delete(waiting)) waiting.request.exchange.markAnswered();
+    }
+    this.#restIfIdle();
+  }
+
   #check(): void {
     const { deadline, receiveBody } = this.#limits;
     for (const waiting of this.#waiting) {
@@ -44,6 +54,10 @@ export class Watchdog {
         exchange.onStall(new HttpError(408, `No more of the body arrived for ${receiveBody} ms.`));
       }
     }
+    this.#restIfIdle();
+  }
+
+  #restIfIdle(): void {
     if (this.#waiting.size > 0) return;
     clearInterval(this.#timer);
     this.#timer = undefined;
