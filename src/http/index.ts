@@ -28,3 +28,5 @@ export type {
   ServerArgument,
 } from './serving/index.js';
 export * from './middleware/index.js';
+/** @internal */
+export { LIMIT_TABLE } from './limits.js';

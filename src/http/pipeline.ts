@@ -12,6 +12,8 @@ export interface Middleware {
   close?(): Promise<void>;
   /** For the OpenAPI document: the ways to sign in that this middleware accepts. */
   security?: Security;
+  /** @internal Told the literal path that `use` was given. */
+  mountedAt?(prefix: string): void;
 }
 
 /** What an authenticating middleware tells the OpenAPI document. */

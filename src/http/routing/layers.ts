@@ -15,6 +15,7 @@ export interface Layer {
 export function layerOf(middleware: Middleware, prefix?: Prefix): Layer {
   if (!prefix?.path) return { middleware, covers: undefined };
   const { tokens, anchored } = prefix.pattern;
+  if (tokens.length === 1 && typeof tokens[0] === 'string') middleware.mountedAt?.(tokens[0]);
   const below = anchored || takesAll(tokens.at(-1)) ? tokens : joined(tokens, ['/', placeholder('rest')]);
   const table = new Table(
     variantsOf(below, false).map((variant) => ({ segments: segmentsOf(variant), methods: undefined })),
