@@ -99,6 +99,8 @@ export class Ldap {
     const { FilterParser } = await loadLdapts();
     try {
       FilterParser.parseString(filter);
+      // The parser guesses at brackets that are missing.
+      if (filter.split('(').length !== filter.split(')').length) throw new SyntaxError();
     } catch {
       throw new MicroError('LDAP_FILTER_INVALID', 'an LDAP filter is malformed.', {
         details: { fix: 'balance its brackets, and pass the values in it through Ldap.escape' },

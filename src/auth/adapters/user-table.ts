@@ -1,0 +1,54 @@
+import { MicroError } from '../../contracts/index.js';
+import { readOptions } from '../../values/index.js';
+import type { Account } from '../adapter.js';
+import { entriesOf } from '../entries.js';
+import { readHash, verifyPassword } from '../passwords.js';
+
+interface User {
+  readonly hash: string;
+  readonly attributes: Readonly<Record<string, unknown>>;
+  /** A keyed digest of the password that last matched. */
+  proven?: Buffer;
+}
+
+/** A `verify` function for a table of users. */
+export function userTable(given: unknown): (name: string, password: string) => Promise<Account | undefined> {
+  const users = readUsers(given);
+  let key: Buffer | undefined;
+
+  // Basic sends the password with every request, and scrypt is slow on purpose. So only the first one pays for it.
+  return async (name, password) => {
+    const { createHmac, randomBytes, timingSafeEqual } = process.getBuiltinModule('node:crypto');
+    const digest = createHmac('sha256', (key ??= randomBytes(32)))
+      .update(password)
+      .digest();
+    const identifier = name.normalize('NFC');
+    const user = users.get(identifier);
+    const known = user?.proven !== undefined && timingSafeEqual(user.proven, digest);
+    if (!(known || (await verifyPassword(password, user?.hash))) || !user) return undefined;
+    user.proven = digest;
+    return { identifier, attributes: { ...user.attributes } };
+  };
+}
+
+/** A user's name is its entry `name`, or else its key. So `<user name="a@b"/>` serves where no element could. */
+function readUsers(given: unknown): Map<string, User> {
+  const rows = Array.isArray(given) ? [['', given] as const] : entriesOf(given);
+  if (!rows) throw invalid('must be a table of names and hashes');
+  const users = new Map<string, User>();
+  for (const [key, row] of rows.flatMap(([key, value]) => [value].flat().map((row) => [key, row] as const))) {
+    const fields = typeof row === 'string' ? { hash: row } : Object.fromEntries(entriesOf(row) ?? []);
+    const { name = key, hash, enabled, ...attributes }: Record<string, unknown> = fields;
+    if (typeof name !== 'string' || !/^[^:]+$/.test(name)) throw invalid('needs a name for each user, with no colon');
+    if (readOptions(`the user "${name}"`, { enabled: 'boolean' }, { enabled }).enabled === false) continue;
+    if (typeof hash !== 'string') throw invalid(`has no "hash" for "${name}"`);
+    readHash(hash, `the user "${name}"`);
+    if (users.has(name.normalize('NFC'))) throw invalid(`has "${name}" twice`);
+    users.set(name.normalize('NFC'), { hash, attributes });
+  }
+  return users;
+}
+
+function invalid(problem: string): MicroError {
+  return new MicroError('OPTION_INVALID', `the option "users" of Basic ${problem}.`);
+}

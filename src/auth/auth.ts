@@ -1,0 +1,124 @@
+import { messageOf, MicroError, type Identity, type LoggerInterface } from '../contracts/index.js';
+import { HttpError, type Middleware, type Request } from '../http/index.js';
+import { readOptions } from '../values/index.js';
+import type { AuthAdapter } from './adapter.js';
+import { exceptions } from './exceptions.js';
+
+/** Which requests the middleware lets through without an identity. */
+export interface AuthOptions {
+  /** Paths that are not checked, each with all that lies below it. */
+  except?: readonly string[] | string;
+  /** Lets a caller with no valid credentials through, to the actions that do not require an `Identity`. */
+  optional?: boolean | string;
+}
+
+const OPTIONS = { except: 'list', optional: 'boolean' } as const;
+
+/** Finds out who is calling, by asking its adapters in order. */
+export class Auth {
+  /** @internal */
+  static readonly optionTable = OPTIONS;
+
+  readonly #logger: LoggerInterface;
+  readonly #defaults: { except?: string[]; optional?: boolean };
+  readonly #adapters = new Map<string, AuthAdapter>();
+  readonly #challenges: string[] = [];
+  readonly #schemes: Record<string, Readonly<Record<string, unknown>>> = {};
+
+  /** `options` are the defaults of `middleware()`. */
+  constructor(logger: LoggerInterface, options?: AuthOptions) {
+    this.#logger = logger;
+    this.#defaults = readOptions('Auth', OPTIONS, options);
+  }
+
+  /** Adds an adapter after the others. Its name, by default that of its class, becomes `identity.adapter`. */
+  injectAdapter(adapter: AuthAdapter, name?: string): this {
+    if (typeof adapter?.authenticate !== 'function') {
+      throw new MicroError('AUTH_ADAPTER_INVALID', 'an auth adapter must be an object with a method "authenticate".', {
+        details: { at: name },
+      });
+    }
+    name ??= this.#nameFor(adapter);
+    if (this.#adapters.has(name)) {
+      throw new MicroError('AUTH_ADAPTER_INVALID', `two auth adapters are named "${name}".`);
+    }
+    const { challenge, securityScheme, warning } = adapter;
+    this.#adapters.set(name, adapter);
+    if (challenge && !this.#challenges.includes(challenge)) this.#challenges.push(challenge);
+    if (securityScheme) this.#schemes[name.replace(/[^\w.-]/g, '_')] = securityScheme;
+    if (warning) this.#logger.warning(`The auth adapter {adapter} ${warning}`, { category: 'auth', adapter: name });
+    return this;
+  }
+
+  /** The caller's identity, or nothing if no adapter accepts. If none does and one cannot tell, it throws a 503. */
+  async identify(request: Request): Promise<Identity | undefined> {
+    let unsure = false;
+    for (const [name, adapter] of this.#adapters) {
+      try {
+        const account = await adapter.authenticate(request);
+        if (!account) continue;
+        const { identifier, attributes = {} } = account;
+        if (typeof identifier !== 'string' || identifier === '') throw new Error('it gave no "identifier" as text');
+        return (request.identity = { identifier, attributes, adapter: name });
+      } catch (error) {
+        if (error instanceof HttpError) throw error;
+        unsure = true;
+        // The message alone: an error's fields may hold the request that carried the credentials.
+        const context = { category: 'auth', adapter: name, reason: messageOf(error) };
+        this.#logger.error('The auth adapter {adapter} cannot check credentials: {reason}', context);
+      }
+    }
+    if (unsure) throw new HttpError(503, 'Credentials cannot be checked at the moment.');
+    return undefined;
+  }
+
+  /** The caller's identity. Without one it throws a 401 that carries each adapter's challenge. */
+  async requireOne(request: Request): Promise<Identity> {
+    const identity = await this.identify(request);
+    if (identity) return identity;
+    const headers = this.#challenges.length > 0 ? { 'WWW-Authenticate': [...this.#challenges] } : undefined;
+    throw new HttpError(401, 'Valid credentials are required.', { headers });
+  }
+
+  /** Middleware that gives each request its `identity`. */
+  middleware(options?: AuthOptions): Middleware {
+    const { except = [], optional } = { ...this.#defaults, ...readOptions('the auth middleware', OPTIONS, options) };
+    const isExcepted = exceptions(except);
+    const middleware: Middleware = async (request, next) => {
+      if (isExcepted(request.path)) return next();
+      request.challenges = [...new Set([...(request.challenges ?? []), ...this.#challenges])];
+      await (optional ? this.identify(request) : this.requireOne(request));
+      return next();
+    };
+    middleware.ready = () => this.ready();
+    middleware.close = () => this.close();
+    middleware.security = {
+      schemes: this.#schemes,
+      demand: (path) => (isExcepted(path) ? 'none' : optional ? 'optional' : 'required'),
+    };
+    return middleware;
+  }
+
+  /** Readies every adapter. A router does so for its middleware. */
+  async ready(): Promise<void> {
+    if (this.#adapters.size === 0) {
+      throw new MicroError('AUTH_NO_ADAPTER', 'Auth has no adapter, so nobody could sign in.', {
+        details: { fix: 'add one with injectAdapter, or enable one in <auth>' },
+      });
+    }
+    for (const adapter of this.#adapters.values()) await adapter.ready?.();
+  }
+
+  /** Closes every adapter. A router does so for its middleware. */
+  async close(): Promise<void> {
+    await Promise.all([...this.#adapters.values()].map((adapter) => adapter.close?.()));
+  }
+
+  #nameFor(adapter: AuthAdapter): string {
+    const type = adapter.constructor?.name;
+    const base = type && type !== 'Object' ? type[0]!.toLowerCase() + type.slice(1) : 'custom';
+    let name = base;
+    for (let count = 2; this.#adapters.has(name); count++) name = base + count;
+    return name;
+  }
+}
