@@ -6,7 +6,7 @@ import { resolve } from './resolve.js';
 import { holdsSecret, parseWith } from './schema.js';
 import { join } from './tree.js';
 import { missing, readText } from './typed.js';
-import type { ConfigData, ConfigSchema, ConfigValue, Explanation } from './types.js';
+import type { ConfigData, ConfigSchema, ConfigValue, ConfigExplanation } from './types.js';
 import { Xml } from './xml.js';
 
 /** The methods of a `Config`. Each takes a dotted path, in which a list's items go by their index. */
@@ -103,7 +103,7 @@ export class ConfigReader {
   }
 
   /** The value at a path, and the file, line and environment that it came from. */
-  explain(path: string): Explanation | undefined {
+  explain(path: string): ConfigExplanation | undefined {
     const entry = this.#entry.find(path);
     if (!entry) return undefined;
     const { file, line, column, environment } = entry.origin ?? {};

@@ -7,7 +7,7 @@ export type ConfigValue = string | Config | readonly ConfigValue[];
 export type ConfigData = string | ConfigData[] | { [name: string]: ConfigData };
 
 /** A value and where it is written. A config made from a plain object has no places. */
-export interface Explanation {
+export interface ConfigExplanation {
   readonly value: ConfigValue;
   /** Whether the value is a secret, or holds a URL with a password, and so must not be shown. */
   readonly secret: boolean;

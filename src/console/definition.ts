@@ -3,13 +3,10 @@ import type { Parameter } from '../signature/index.js';
 import { suggest } from '../values/index.js';
 
 /** The type of a declared parameter. With `[]`, it may be given many times. */
-export type ParameterType = `${keyof typeof TYPES}${'' | '[]'}`;
+export type CommandParameterType = `${keyof typeof TYPES}${'' | '[]'}`;
 
 /** What runs a command. What it returns is printed. */
 export type CommandHandler = (...args: never[]) => unknown;
-
-/** A handler whose parameters need no annotations. As a method's, they may also be annotated with any type. */
-type LooseHandler = { handler(...args: unknown[]): unknown }['handler'];
 
 const TYPES = {
   string: 'string',
@@ -39,7 +36,7 @@ export class CommandDefinition {
   }
 
   /** Declares a parameter. One that is not required reaches the handler as `undefined` when it is left out. */
-  addParameter(name: string, type: ParameterType = 'string', required = false, description?: string): this {
+  addParameter(name: string, type: CommandParameterType = 'string', required = false, description?: string): this {
     const single = type.replace(/\[\]$/, '');
     if (!Object.hasOwn(TYPES, single)) {
       throw invalid(this.name, `gives "${name}" the unknown type "${type}"`, suggest(single, Object.keys(TYPES)));
@@ -54,7 +51,7 @@ export class CommandDefinition {
   }
 
   /** Sets the function that runs the command. Its parameters are filled by name, and else in the declared order. */
-  matchRoute(handler: LooseHandler): this {
+  matchRoute(handler: CommandHandler): this {
     this.handler = handler;
     return this;
   }

@@ -1,0 +1,6 @@
+export class Main {
+  /** GET /admin */
+  getIndex(): string {
+    return 'Dashboard';
+  }
+}

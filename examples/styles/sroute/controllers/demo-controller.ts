@@ -1,0 +1,6 @@
+export class DemoController {
+  /** /demo */
+  index(): string {
+    return 'Demo';
+  }
+}
