@@ -1,10 +1,14 @@
-import { type Lifetime, nameOf } from './definition.js';
+import type { Class } from '../contracts/index.js';
+import { type Entry, type Lifetime, nameOf } from './definition.js';
 import { allBelow, inOrder, type Node } from './node.js';
 
 /** One service of a graph, for listings. */
 export interface ServiceDescription {
   readonly name: string;
   readonly type: string | undefined;
+  /** What it is made with: the functions whose signatures a build needs. */
+  readonly class: Class | undefined;
+  readonly factory: Entry['factory'];
   readonly lifetime: Lifetime;
   readonly kind: Node['kind'];
   readonly defined: boolean;
@@ -26,6 +30,8 @@ export function describe(roots: readonly Node[]): ServiceDescription[] {
     return {
       name: nameOf(node.id),
       type: node.type && nameOf(node.type),
+      class: node.entry?.use ?? node.type,
+      factory: node.entry?.factory,
       lifetime: node.lifetime,
       kind: node.kind,
       defined: node.entry !== undefined && !node.entry.autowired,

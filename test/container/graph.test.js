@@ -83,7 +83,9 @@ describe('a sound graph', () => {
       billing: { use: Billing, lazy: true },
       mailer: { factory: () => expect.fail() },
     });
-    expect(await container.describe([Orders])).to.eql([
+    const services = await container.describe([Orders]);
+    expect(services.map((service) => service.class)).to.eql([Billing, undefined, Orders]);
+    expect(services.map(({ class: _class, factory, ...facts }) => facts)).to.eql([
       {
         name: 'billing',
         type: 'Billing',
