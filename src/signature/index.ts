@@ -10,6 +10,8 @@ export {
 } from './declared.js';
 export type { Body, Cookie, Header, Int } from './markers.js';
 export type * from './model.js';
-export { importModules } from './modules.js';
+export { classOfModule, importModules, isClass, type DirectoryModule } from './modules.js';
+export { providingContainerOf, type AnyContainer, type InversifyContainer } from './providers.js';
 export { prepareSignatures, readClass, readFunction } from './read.js';
+export { writeSignatures, type WriteOptions, type Written } from './stored/write.js';
 export { UploadedFile } from './uploaded-file.js';

@@ -1,1 +1,1 @@
-export = { acorn: (): typeof import('acorn') => require('acorn') };
+export = { acorn: (): typeof import('acorn') => module.require('acorn') };

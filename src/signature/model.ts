@@ -81,6 +81,9 @@ export interface ClassSignature {
   /** As written in the source, whatever a minifier made of it. */
   readonly name: string;
   readonly description?: string;
+  readonly abstract?: boolean;
+  /** The names of the interfaces that it or a parent declares that it implements. */
+  readonly interfaces?: readonly string[];
   /** The constructor's parameters, inherited if it has no constructor. */
   readonly parameters: readonly Parameter[];
   /**

@@ -24,7 +24,8 @@ export const LENIENT: Syntax.Options = {
   checkPrivateFields: false,
 };
 
-const outlines = new WeakMap<Callable, Outline | undefined>();
+// By text, because closures from one place share it.
+const outlines = new Map<string, Outline | undefined>();
 
 /** The text of a function, whatever `toString` it has of its own. */
 export function textOf(target: Callable): string {
@@ -38,8 +39,9 @@ export function isOpaque(target: Callable): boolean {
 
 /** Parses a function or a class. Gives nothing if it has no text that can be read. */
 export function outlineOf(target: Callable): Outline | undefined {
-  if (!outlines.has(target)) outlines.set(target, isOpaque(target) ? undefined : parse(textOf(target)));
-  return outlines.get(target);
+  const text = textOf(target);
+  if (!outlines.has(text)) outlines.set(text, isOpaque(target) ? undefined : parse(text));
+  return outlines.get(text);
 }
 
 function parse(text: string): Outline | undefined {
@@ -61,7 +63,8 @@ function parse(text: string): Outline | undefined {
   return undefined;
 }
 
-function classOutline(node: Syntax.Class): Outline {
+/** The outline of a parsed class. */
+export function classOutline(node: Syntax.Class): Outline {
   let parameters: Parameter[] | undefined;
   const methods = new Map<string, Parameter[]>();
   for (const member of node.body.body) {
@@ -90,6 +93,11 @@ function forwards(node: Syntax.Class, parameters: readonly Parameter[]): boolean
 /** The parameters of a parsed function. */
 export function parametersOf(node: Syntax.Function): Parameter[] {
   return node.params.map((pattern) => parameterOf(pattern));
+}
+
+/** Whether a method of this name may ever be called from outside. */
+export function isActionName(name: string): boolean {
+  return !name.startsWith('_') && !(name in Object.prototype);
 }
 
 /** The role that its name alone gives a parameter of no declared type. */

@@ -1,0 +1,84 @@
+import { ts } from 'ts-morph';
+import { CONSTRAINTS } from '../keywords.js';
+
+/** What a doc comment says. */
+export interface Comment {
+  readonly description?: string;
+  readonly tags: readonly (readonly [name: string, text: string])[];
+}
+
+/** JSON Schema keywords, as tags give them. */
+export type Rules = Readonly<Record<string, unknown>>;
+
+const NONE: Comment = { tags: [] };
+
+/** The doc comment before a node. It is read from the text, because the compiler would cut a `@pattern` at each `@`. */
+export function commentOf(node: ts.Node | undefined): Comment {
+  if (!node || node.pos < 0) return NONE;
+  const { text } = node.getSourceFile();
+  const ranges = [
+    ...(ts.getTrailingCommentRanges(text, node.pos) ?? []),
+    ...(ts.getLeadingCommentRanges(text, node.pos) ?? []),
+  ];
+  const range = ranges.findLast(({ pos, end }) => text.startsWith('/**', pos) && end - pos > 4);
+  if (!range) return NONE;
+  const body = text.slice(range.pos + 3, range.end - 2).replace(/\r?\n[ \t]*(\* ?)?/g, '\n');
+  // A tag starts a line, or follows a space if it is one of ours: `mail @support` is prose.
+  const starts = new RegExp(`(?:^|\\n)[ \\t]*(?=@[a-zA-Z])|[ \\t](?=@(?:${INLINE})(?:\\s|$))`);
+  const [description, ...tags] = `\n${body}`.split(starts);
+  return {
+    description: description!.trim() || undefined,
+    tags: tags.map((tag) => /^@(\w+)([^]*)$/.exec(tag)!).map(([, name, rest]) => [name!, rest!.trim()]),
+  };
+}
+
+const INLINE = [...CONSTRAINTS.keys(), 'deprecated', 'example', 'param', 'returns', 'toolkit'].join('|');
+
+/** The text of the first tag of that name. */
+export function tagOf(comment: Comment, name: string): string | undefined {
+  return comment.tags.find((tag) => tag[0] === name)?.[1];
+}
+
+/** The text of `@param name`. */
+export function parameterText(comment: Comment, name: string): string | undefined {
+  for (const [tag, text] of comment.tags) {
+    const match =
+      tag === 'param' ? /^(?:\{[^}]*\}\s*)?\[?(?:[\w$]+\.)?([\w$]+)\S*\s+(?:-\s+)?([^]+)$/.exec(text) : null;
+    if (match?.[1] === name) return match[2];
+  }
+  return undefined;
+}
+
+/** The constraints among a comment's tags. Their values are checked where they are applied. */
+export function rulesOf(comment: Comment): Rules {
+  const rules: Record<string, unknown> = {};
+  for (const [name, text] of comment.tags) {
+    const on = CONSTRAINTS.get(name)?.on;
+    if (on === undefined) continue;
+    const line = text.split('\n')[0]!.trim();
+    const word = line.split(/\s/)[0]!;
+    if (name === 'pattern') rules[name] = line;
+    else if (name === 'format') rules[name] = word;
+    else if (name === 'uniqueItems') rules[name] = word !== 'false';
+    else
+      rules[name] =
+        word !== '' && Number.isFinite(Number(word.replaceAll('_', ''))) ? Number(word.replaceAll('_', '')) : word;
+  }
+  return rules;
+}
+
+/** What a comment says to readers of the schema: its text, `@deprecated`, and each `@example` that is JSON. */
+export function notesOf(comment: Comment): Rules {
+  const examples = comment.tags.flatMap(([name, text]): unknown[] => {
+    try {
+      return name === 'example' ? [JSON.parse(text)] : [];
+    } catch {
+      return [];
+    }
+  });
+  return {
+    ...(comment.description !== undefined && { description: comment.description }),
+    ...(tagOf(comment, 'deprecated') !== undefined && { deprecated: true }),
+    ...(examples.length > 0 && { examples }),
+  };
+}
