@@ -1,0 +1,39 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+
+/** The folder that this copy of the toolkit is installed in. This file is as deep below it in src/ as in dist/. */
+export const TOOLKIT_FOLDER = path.resolve(fileURLToPath(import.meta.url), '../../../..');
+
+/** The config file that is read when none is named. */
+export const DEFAULT_CONFIG = 'config.xml';
+
+/** This copy's version. */
+export function toolkitVersion(): string {
+  return manifestOf(TOOLKIT_FOLDER).version;
+}
+
+/** The command of the toolkit that the application has installed, if that is another copy than this one. */
+export function projectsOwnCommand(args: string[]): string | undefined {
+  const options = {
+    config: { type: 'string', short: 'c', multiple: true },
+    env: { type: 'string', short: 'e' },
+  } as const;
+  const { values, positionals } = parseArgs({ args, options, strict: false });
+  if (positionals[0] === 'init') return undefined;
+  try {
+    const config = path.resolve(String(values.config?.[0] ?? DEFAULT_CONFIG));
+    const folder = path.dirname(createRequire(config).resolve('micro-toolkit/package.json'));
+    if (folder === TOOLKIT_FOLDER) return undefined;
+    return [path.join(folder, manifestOf(folder).bin['micro-toolkit'])].find(existsSync);
+  } catch {
+    // It has none, and so it can import none.
+    return undefined;
+  }
+}
+
+function manifestOf(folder: string): { version: string; bin: { 'micro-toolkit': string } } {
+  return JSON.parse(readFileSync(path.join(folder, 'package.json'), 'utf8'));
+}
