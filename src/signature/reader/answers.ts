@@ -25,7 +25,7 @@ export function answerOf(returned: ts.Type, symbols: Symbols): Answer | undefine
   }
 
   const awaited = checker.getAwaitedType(returned) ?? returned;
-  if (awaited.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) return undefined;
+  if (symbols.isUnresolved(awaited) || awaited.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) return undefined;
   membersOf(awaited).forEach(add);
   try {
     return bodies.length > 0 ? { ...answer, schema: new SchemaWriter(symbols, true).write(bodies) } : answer;

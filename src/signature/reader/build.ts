@@ -32,6 +32,9 @@ export function buildOf(
   const name = (file: ts.SourceFile): string => pathFrom(root, file.fileName);
   return {
     outDir: config.options.outDir,
+    importsTypeScript: Boolean(
+      config.options.allowImportingTsExtensions ?? config.options.rewriteRelativeImportExtensions,
+    ),
     sources: Object.fromEntries(
       sources.map((file) => [
         name(file),

@@ -86,7 +86,7 @@ export function parametersOf(signature: ts.Signature, comment: Comment, symbols:
       role: 'value',
       optional: record.optional,
       schema: { type: 'object' },
-      typeText: record.typeText,
+
       properties,
     };
   });

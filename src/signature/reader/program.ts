@@ -27,8 +27,13 @@ export function isPlatform(node: ts.Node): boolean {
   return fileName.startsWith(LIBRARY) || /^(node|undici-types)$/.test(installedPackageOf(fileName) ?? '');
 }
 
-/** Compiles no more than signatures need: nothing is checked or emitted, and the types of a browser stay out. */
-export function compile(job: Job): Compilation {
+const parsed = new Map<string, ts.SourceFile>();
+
+/**
+ * Compiles no more than signatures need: nothing is checked or emitted, and the types of a browser stay out. Node's
+ * types and the toolkit's insides are most of the rest, so they too stay out unless it is to be `whole`.
+ */
+export function compile(job: Job, whole: boolean): Compilation {
   const seen = new Map<string, string | null>();
 
   function readFile(file: string): string | undefined {
@@ -55,7 +60,7 @@ export function compile(job: Job): Compilation {
     getCurrentDirectory: () => root,
   };
   const config = configOf(job.tsconfig, root, { ...system, ...resolution });
-  const options = leanOptions(config.options, root, resolution);
+  const options = leanOptions(config.options, root, resolution, whole);
   const cache = ts.createModuleResolutionCache(root, (name) => name, options);
 
   const host: ts.CompilerHost = {
@@ -63,12 +68,14 @@ export function compile(job: Job): Compilation {
     getSourceFile(file, settings) {
       const text = readFile(file);
       if (text === undefined) return undefined;
-      return ts.createSourceFile(file, file.startsWith(LIBRARY) ? text : withBrands(file, text), settings);
+      const key = `${file} ${typeof settings === 'object' ? settings.impliedNodeFormat : ''} ${seen.get(file)}`;
+      if (!parsed.has(key))
+        parsed.set(key, ts.createSourceFile(file, file.startsWith(LIBRARY) ? text : withBrands(file, text), settings));
+      return parsed.get(key);
     },
     resolveModuleNameLiterals: (literals, from, redirect, _, source) =>
       literals.map((literal) => {
-        // Of the toolkit's libraries, only Kysely's types can reach an application's parameters.
-        if (!/^(\.|kysely$)/.test(literal.text) && isToolkit(from)) return { resolvedModule: undefined };
+        if (isToolkit(from) && !isFollowed(literal, whole)) return { resolvedModule: undefined };
         const mode = ts.getModeForUsageLocation(source, literal, options);
         return ts.resolveModuleName(literal.text, from, options, host, cache, redirect, mode);
       }),
@@ -85,6 +92,14 @@ export function compile(job: Job): Compilation {
   return { program, checker: program.getTypeChecker(), config, root, seen };
 }
 
+/** Which imports of the toolkit's own files are read. Of its libraries, only Kysely can reach an application's types. */
+function isFollowed(specifier: ts.StringLiteralLike, whole: boolean): boolean {
+  if (whole) return /^(\.|kysely$)/.test(specifier.text);
+  return ts.isExportDeclaration(specifier.parent)
+    ? specifier.text.startsWith('.')
+    : specifier.text.includes('/contracts/');
+}
+
 function configOf(tsconfig: string | undefined, root: string, host: ts.ParseConfigHost): ts.ParsedCommandLine {
   if (tsconfig === undefined) return { options: {}, fileNames: [], errors: [] };
   const { config, error } = ts.readConfigFile(tsconfig, (file) => host.readFile(file));
@@ -92,7 +107,12 @@ function configOf(tsconfig: string | undefined, root: string, host: ts.ParseConf
   return ts.parseJsonConfigFileContent(config, host, root, undefined, tsconfig);
 }
 
-function leanOptions(given: ts.CompilerOptions, root: string, host: ts.ModuleResolutionHost): ts.CompilerOptions {
+function leanOptions(
+  given: ts.CompilerOptions,
+  root: string,
+  host: ts.ModuleResolutionHost,
+  whole: boolean,
+): ts.CompilerOptions {
   const { NodeNext, Node16, Preserve } = ts.ModuleKind;
   const node = given.module !== undefined && given.module >= Node16 && given.module <= NodeNext;
   const options: ts.CompilerOptions = {
@@ -110,7 +130,7 @@ function leanOptions(given: ts.CompilerOptions, root: string, host: ts.ModuleRes
   }
   const from = path.join(root, 'index.ts');
   const hasNode = ts.resolveTypeReferenceDirective('node', from, options, host).resolvedTypeReferenceDirective;
-  options.types = [...new Set([...(given.types ?? []), ...(hasNode ? ['node'] : [])])];
-  options.lib = hasNode ? ['lib.esnext.d.ts'] : ['lib.esnext.d.ts', 'lib.dom.d.ts'];
+  options.types = whole ? [...new Set([...(given.types ?? []), ...(hasNode ? ['node'] : [])])] : [];
+  options.lib = whole && !hasNode ? ['lib.esnext.d.ts', 'lib.dom.d.ts'] : ['lib.esnext.d.ts'];
   return options;
 }

@@ -67,6 +67,7 @@ export class SchemaWriter {
     const type = parts.length === 1 ? parts[0]! : branded;
     const primitive = primitiveOf(type);
     if (primitive) return primitiveSchema(primitive, this.#answer, this.#checker);
+    if (this.#symbols.isUnresolved(type)) throw new Unsendable('has a type that the compiler cannot find');
     if (parts.length === 0 || type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) return {};
     if (type.flags & ts.TypeFlags.NonPrimitive) return { type: 'object' };
     if (type.flags & ts.TypeFlags.Instantiable) {
@@ -88,8 +89,12 @@ export class SchemaWriter {
     }
     this.#open.add(type);
     const list = this.#checker.isArrayLikeType(type);
-    const schema = list ? this.#list(type) : this.#object(type);
-    this.#open.delete(type);
+    let schema: JsonSchema;
+    try {
+      schema = list ? this.#list(type) : this.#object(type);
+    } finally {
+      this.#open.delete(type);
+    }
     const name = 'properties' in schema ? nameOf(type, this.#checker) : undefined;
     if (name !== undefined && !this.#names.has(type)) this.#name(type, name);
     if (!this.#names.has(type)) return schema;
@@ -130,6 +135,14 @@ export class SchemaWriter {
     const isClass = this.#symbols.isClass(type.symbol) || this.#symbols.isClass(type.aliasSymbol);
     const fields = propertiesOf(type);
     const native = fields.some((field) => field.flags & ts.SymbolFlags.Method && field.declarations?.some(isPlatform));
+    // A base that is missing would take its properties with it, without a word.
+    const bases = type.symbol?.declarations?.flatMap((one) =>
+      ts.isInterfaceDeclaration(one) ? (one.heritageClauses ?? []) : [],
+    );
+    const missing = bases
+      ?.flatMap((clause) => clause.types)
+      .find((base) => this.#symbols.isUnresolved(checker.getTypeAtLocation(base)));
+    if (missing) throw new Unsendable(`extends ${missing.getText()}, which the compiler cannot find`);
     if (this.#answer) {
       const toJson = type.getProperty('toJSON');
       const made = toJson && checker.getTypeOfSymbol(toJson).getCallSignatures()[0]?.getReturnType();

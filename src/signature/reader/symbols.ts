@@ -26,7 +26,7 @@ export class Symbols {
   readonly #compilation: Compilation;
   readonly #classes = new Map<ts.SourceFile, ts.ClassLikeDeclaration[]>();
   readonly #exports = new Map<ts.Symbol, Map<ts.Symbol, string>>();
-  /** Whether some type could not be resolved, so that a file that appears later may change the result. */
+  /** Whether some type could not be resolved, so that more files may change the result. */
   incomplete = false;
 
   constructor(compilation: Compilation) {
@@ -80,6 +80,13 @@ export class Symbols {
     return symbol && module && this.#exportsOf(module).get(symbol);
   }
 
+  /** Whether a type is the `any` that stands for one that could not be found. */
+  isUnresolved(type: ts.Type): boolean {
+    const unresolved = /^(error|unresolved)$/.test((type as { intrinsicName?: string }).intrinsicName ?? '');
+    this.incomplete ||= unresolved;
+    return unresolved;
+  }
+
   /** The first name in a written type, or in what it is made of, that the compiler could not find. */
   unresolvedIn(node: ts.Node, seen = new Set<ts.Node>()): string | undefined {
     if (seen.has(node) || (ts.isFunctionLike(node) && !ts.isIndexSignatureDeclaration(node))) return undefined;
@@ -90,8 +97,7 @@ export class Symbols {
       ts.isExpressionWithTypeArguments(node) ||
       ts.isTypeQueryNode(node)
     ) {
-      const type = this.checker.getTypeAtLocation(node) as ts.Type & { intrinsicName?: string };
-      const unresolved = type.intrinsicName === 'error' || type.intrinsicName === 'unresolved';
+      const unresolved = this.isUnresolved(this.checker.getTypeAtLocation(node));
       const own = this.named(node)?.declarations?.filter(
         (one) =>
           (ts.isTypeAliasDeclaration(one) || ts.isInterfaceDeclaration(one)) &&
@@ -103,7 +109,6 @@ export class Symbols {
         if (inner !== undefined) return inner;
       }
       if (unresolved) {
-        this.incomplete = true;
         return ts.forEachChild(node, (child) => this.unresolvedIn(child, seen)) ?? node.getText();
       }
     }

@@ -95,6 +95,8 @@ export interface Build {
   readonly sources: Readonly<Record<string, { readonly hash: string; readonly output?: string }>>;
   /** The files that can be imported without starting a program. */
   readonly importable: readonly string[];
+  /** Whether the project imports its files as `.ts`, as Node's type stripping needs. */
+  readonly importsTypeScript: boolean;
 }
 
 /** What `micro-toolkit signatures` writes. Paths are from `root`, which is itself from the generated file's folder. */

@@ -1,5 +1,5 @@
 import { messageOf, MicroError } from '../../contracts/index.js';
-import { pathFrom, readText, replaceFile, TOOLKIT } from '../locate/files.js';
+import { isTypeScript, pathFrom, readText, replaceFile, TOOLKIT } from '../locate/files.js';
 import { compileLater } from './compiler.js';
 import { FORMAT, GENERATED_KEY, GENERATED_MARK, GENERATED_NAME, TOOLKIT_CLASSES } from './records.js';
 import type { Build, Generated, ParameterRecord, Reading } from './records.js';
@@ -113,7 +113,9 @@ function moduleOf(reading: Reading & { build: Build }, file: string): string {
   }
 
   for (const [name, record] of Object.entries(data.files)) {
-    const specifier = pathFrom(path.dirname(file), path.resolve(reading.root, name)).replace(/\.([cm]?)tsx?$/, '.$1js');
+    const source = pathFrom(path.dirname(file), path.resolve(reading.root, name));
+    const specifier =
+      reading.build.importsTypeScript && isTypeScript(file) ? source : source.replace(/\.([cm]?)tsx?$/, '.$1js');
     record.classes.forEach(({ exported }, index) => {
       if (exported && reading.build.importable.includes(name))
         add(`${name}#${index}`, specifier.replace(/^(?!\.\.\/)/, './'), exported);

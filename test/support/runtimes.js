@@ -1,0 +1,24 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { run } from './processes.js';
+import { root } from './scratch.js';
+
+const bunArch = process.arch === 'arm64' ? 'aarch64' : process.arch;
+
+/** Each goes to a folder of its own, so that it never shadows `node` on the PATH of npm scripts. */
+async function install(name, version, program) {
+  const prefix = path.join(root, 'var/runtimes', `${program}-${version}`);
+  const binary = path.join(prefix, 'node_modules', name, 'bin', program);
+  if (existsSync(binary)) return binary;
+  const args = ['install', '--prefix', prefix, '--no-save', '--no-audit', '--no-fund', `${name}@${version}`];
+  const { stderr } = await run('npm', args);
+  if (!existsSync(binary)) throw new Error(`${name}@${version} could not be installed:\n${stderr}`);
+  return binary;
+}
+
+/** The path of Node 24: the variable NODE24, or else a copy that npm installs under var/ on first use. */
+export const node24 = async () =>
+  process.env.NODE24 ?? install(`node-${process.platform}-${process.arch}`, '24.23.0', 'node');
+
+/** The path of Bun: the variable BUN, or else a copy that npm installs under var/ on first use. */
+export const bun = async () => process.env.BUN ?? install(`@oven/bun-${process.platform}-${bunArch}`, '1.5.0', 'bun');
