@@ -22,7 +22,7 @@ const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP', 'EACCES'])
 export type ServeStaticOptions = WithSnakeCase<{
   /** The folder. A relative one starts from the working directory. */
   root: string;
-  /** The path under which the folder appears. */
+  /** The path under which the folder appears. By default, the one that `use` was given. */
   prefix?: string;
   /** The file that stands for its folder: `index.html` by default, and none if empty. */
   index?: string;
@@ -44,15 +44,11 @@ export function serveStatic(first: string | ServeStaticOptions, second?: object)
   const folder = typeof first === 'string' ? first : options.root;
   if (!folder) throw badOption('serveStatic', 'root', 'is needed', 'name the folder to serve');
   const root = process.getBuiltinModule('node:path').resolve(folder);
-  const prefix = prefixOf(options.prefix ?? '');
-  const caching = `public, max-age=${Math.floor(maxAge / 1000)}${immutable ? ', immutable' : ''}`;
+  const prefixes = [prefixOf(options.prefix ?? '')];
+  // Not "public", which would let a shared cache keep a file that authentication guards.
+  const caching = `max-age=${Math.floor(maxAge / 1000)}${immutable ? ', immutable' : ''}`;
 
-  function serve(request: Request, response: Response): Response {
-    request.route = `${prefix}/*`;
-    return response;
-  }
-
-  async function lookUp(request: Request, path: string): Promise<Response | undefined> {
+  async function lookUp(request: Request, path: string, prefix: string): Promise<Response | undefined> {
     const name = path.slice(prefix.length);
     let found = await find(root, name);
     if (found?.isFolder && index) {
@@ -65,17 +61,28 @@ export function serveStatic(first: string | ServeStaticOptions, second?: object)
 
   const middleware: Middleware = async (request, next) => {
     const path = request.lookupPath;
-    if ((request.method !== 'GET' && request.method !== 'HEAD') || !path || !isUnder(path, prefix)) return next();
-    const own = await lookUp(request, path);
-    if (own) return serve(request, own);
+    if ((request.method !== 'GET' && request.method !== 'HEAD') || path === undefined) return next();
+    const prefix = prefixes.find((candidate) => isUnder(path, candidate));
+    if (prefix === undefined) return next();
+    const serve = (response: Response): Response => {
+      request.route = `${prefix}/*`;
+      return response;
+    };
+    const own = await lookUp(request, path, prefix);
+    if (own) return serve(own);
 
     const response = await next();
     const unserved = response.getCode() === 404 && request.route === undefined;
     const page =
       unserved && fallback && request.header('accept')?.includes('text/html') && (await find(root, `/${fallback}`));
-    return page ? serve(request, Response.file(page.path).setHeader('cache-control', 'no-cache')) : response;
+    return page ? serve(Response.file(page.path).setHeader('cache-control', 'no-cache')) : response;
   };
 
+  middleware.mountedAt = (path) => {
+    if (options.prefix !== undefined) return;
+    prefixes.push(prefixOf(path));
+    prefixes.sort((a, b) => b.length - a.length);
+  };
   middleware.ready = async () => {
     const missing = !(await find(root, ''))?.isFolder ? `folder ${root}` : undefined;
     const noFallback =

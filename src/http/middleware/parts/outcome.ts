@@ -3,7 +3,7 @@ import { isAsyncIterable } from '../../message/response.js';
 
 /**
  * Tells `listener` a request's status as soon as it is certain. That is at once for a whole body, and at the end for
- * a file or a stream, which may still turn into a 304, a 206 or an error.
+ * a stream, which may still turn into an error.
  */
 export function whenSettled(request: Request, response: Response, listener: (status: number) => void): void {
   if (!isAsyncIterable(response.getBody())) return listener(response.getCode());
