@@ -129,7 +129,7 @@ export class Router<
       const planned = await this.compile();
       const { table, services } = planned.compiled;
       for (const service of services) await service.build();
-      for (const { middleware } of [this.layers, ...table.lines.map(({ layers }) => layers)].flat()) {
+      for (const { middleware } of [...new Set([this.layers, ...table.lines.map(({ layers }) => layers)])].flat()) {
         if (!this.started.has(middleware)) await middleware.ready?.();
         this.started.add(middleware);
       }

@@ -56,7 +56,11 @@ const KINDS: Record<keyof OptionValues, Kind> = {
 };
 
 function readList(value: unknown): string[] | undefined {
-  if (typeof value === 'string') return value.split(',').flatMap((item) => item.trim() || []);
+  if (typeof value === 'string')
+    return value
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean);
   return Array.isArray(value) && value.every((item) => typeof item === 'string') ? [...value] : undefined;
 }
 
@@ -72,7 +76,7 @@ function kindOf(kind: OptionKind): Kind {
 export function readOptions<const T extends OptionTable>(owner: string, table: T, given: unknown): OptionsOf<T> {
   const options: Record<string, unknown> = {};
   for (const [spelling, value] of entriesOf(owner, given)) {
-    const name = camelCase(spelling);
+    const name = Object.hasOwn(table, spelling) ? spelling : camelCase(spelling);
     if (!Object.hasOwn(table, name)) {
       throw new MicroError('OPTION_UNKNOWN', `${owner} has no option "${spelling}".`, {
         details: { fix: suggest(name, Object.keys(table)) },

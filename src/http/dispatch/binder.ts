@@ -15,7 +15,7 @@ export interface BinderPlan {
   readonly bindings: readonly Binding[];
   readonly captures: readonly Capture[];
   readonly fixed: Readonly<Record<string, unknown>>;
-  readonly services: ReadonlyMap<Parameter, Service>;
+  readonly serviceOf: (parameter: Parameter) => Service | undefined;
 }
 
 /** Turns a request into one action's arguments. */
@@ -72,7 +72,7 @@ export class Binder {
     if (from[0] === 'toolkit') return parameter.role === 'request' ? (request) => request : ({ identity }) => identity;
     if (from[0] === 'fixed') return this.fixedReader(parameter, plan);
     if (from[0] === 'service') {
-      const service = plan.services.get(parameter);
+      const service = plan.serviceOf(parameter);
       this.async ||= service !== undefined && service.lifetime !== 'singleton';
       return (request) => service?.get(request);
     }

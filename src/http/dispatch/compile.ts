@@ -1,20 +1,20 @@
-import { MicroError } from '../../contracts/index.js';
+import { MicroError, type ServiceId } from '../../contracts/index.js';
 import { prepareSignatures, type Parameter } from '../../signature/index.js';
 import type { RouterSettings } from '../options.js';
 import type { Found } from '../routing/directory.js';
 import type { Member } from '../routing/group.js';
 import { layerOf, type Layer } from '../routing/layers.js';
-import { aboutRoute, Route } from '../routing/route.js';
+import { aboutRoute, Route, type Target } from '../routing/route.js';
 import { compareSpecificity } from '../routing/segments.js';
 import { claimsOf, type Claim } from '../routing/styles.js';
 import { Table } from '../routing/table.js';
 import { capturesOf, variantsOf } from '../routing/tokens.js';
 import { Action } from './action.js';
-import { bindingsOf, leavesOf } from './bindings.js';
+import { bindingsOf } from './bindings.js';
 import { Entry } from './entry.js';
 import { impliedHeads, orderDirectory } from './order.js';
-import type { Service, Services } from './services.js';
-import { idOf, readablesOf, resolveTarget, type Resolved } from './targets.js';
+import { Service, type Services } from './services.js';
+import { idOf, offerOf, readablesOf, resolveController, type Resolved } from './targets.js';
 
 /** A table, the services that it needs built, and the mistakes that left routes out of it. */
 export interface Compiled {
@@ -30,6 +30,8 @@ export class Compiler {
   private readonly lookup: Services;
   private readonly names = new Map<string, Route>();
   private readonly services = new Set<Service>();
+  private readonly targets = new Map<Target, Resolved>();
+  private readonly supplies = new Map<Parameter, Service | Error | undefined>();
   private readonly problems = new Map<string, MicroError>();
 
   constructor(settings: RouterSettings, services: Services) {
@@ -39,50 +41,85 @@ export class Compiler {
 
   async compile(members: readonly Member[]): Promise<Compiled> {
     const scanned = new Map<Member, Found[]>();
+    const routes: Route[] = [];
     for (const member of members) {
-      const { source } = member;
-      if (!(source instanceof Route)) scanned.set(member, (await this.attempt(() => source.scan())) ?? []);
+      if (member.source instanceof Route) {
+        routes.push(member.source);
+      } else {
+        scanned.set(member, await member.source.scan().catch((error: unknown) => this.report(error)));
+        for (const { route } of scanned.get(member)!) routes.push(route);
+      }
     }
-    const routes = members.flatMap(
-      (member) => scanned.get(member)?.map(({ route }) => route) ?? (member.source as Route),
-    );
-    await this.attempt(() => prepareSignatures(routes.flatMap(readablesOf), this.settings));
+    await this.resolve(routes);
 
-    const entries: Entry[][] = [];
+    const lines: Entry[] = [];
     for (const member of members) {
       const found = scanned.get(member);
-      entries.push(
-        await (found ? this.directory(found, member.layers) : this.route(member.source as Route, member.layers)),
-      );
+      const entries = found ? this.directory(found, member.layers) : this.route(member.source as Route, member.layers);
+      for (const entry of entries) lines.push(entry);
     }
-    const lines = entries.flat();
     if (this.settings.precedence === 'specific') lines.sort((a, b) => compareSpecificity(a.segments, b.segments));
     const table = new Table(impliedHeads(lines));
     return { table, names: this.names, services: this.services, problems: [...this.problems.values()] };
   }
 
-  private async directory(found: readonly Found[], layers: readonly Layer[]): Promise<Entry[]> {
-    const entries = new Map<Found, Entry[]>();
-    for (const item of found) entries.set(item, await this.route(item.route, [...layers, ...item.layers]));
-    return (await this.attempt(async () => orderDirectory(entries))) ?? [];
+  /** Does all that may have to wait: reads signatures, and finds the controllers and the services of their actions. */
+  private async resolve(routes: readonly Route[]): Promise<void> {
+    const distinct = [...new Map(routes.map((route) => [route.target, route])).values()];
+    await prepareSignatures(distinct.flatMap(readablesOf), this.settings).catch((error: unknown) => this.report(error));
+    for (const route of distinct) {
+      try {
+        const id = idOf(route);
+        const target = id === undefined ? offerOf(route.target as object, this.settings) : await this.controller(id);
+        if (!target) continue;
+        this.targets.set(route.target, target);
+        for (const { parameters } of target.signature ? [target.signature] : target.methods.values()) {
+          for (const parameter of parameters) if (mayBeService(parameter)) await this.findServices(parameter);
+        }
+      } catch (error) {
+        this.report(error);
+      }
+    }
   }
 
-  private async route(route: Route, outer: readonly Layer[]): Promise<Entry[]> {
-    const entries: Entry[] = [];
+  private async controller(id: ServiceId): Promise<Resolved | undefined> {
+    const problems = await this.lookup.problems(id);
+    problems.forEach((problem) => this.report(problem));
+    return problems.length > 0 ? undefined : resolveController(id, this.lookup, this.settings);
+  }
+
+  /** A method that no route reaches may take what it likes, so a failure is kept until an action needs the service. */
+  private async findServices(parameter: Parameter): Promise<void> {
+    for (const entry of parameter.properties ?? []) if (mayBeService(entry)) await this.findServices(entry);
+    if (!parameter.properties)
+      this.supplies.set(parameter, await this.lookup.byParameter(parameter).catch((error: Error) => error));
+  }
+
+  private directory(found: readonly Found[], layers: readonly Layer[]): Entry[] {
+    try {
+      return orderDirectory(new Map(found.map((item) => [item, this.route(item.route, [...layers, ...item.layers])])));
+    } catch (error) {
+      return this.report(error);
+    }
+  }
+
+  private route(route: Route, outer: readonly Layer[]): Entry[] {
+    const target = this.targets.get(route.target);
     const layers = route.middleware.length > 0 ? [...outer, ...route.middleware.map((own) => layerOf(own))] : outer;
-    await this.attempt(async () => {
+    const entries: Entry[] = [];
+    try {
       this.name(route);
-      const id = idOf(route);
-      const problems = id === undefined ? [] : await this.lookup.problems(id);
-      if (problems.length > 0) return problems.forEach((problem) => this.problems.set(problem.message, problem));
-      const target = await resolveTarget(route, this.lookup, this.settings);
+      if (!target) return entries;
       if (target.service) this.services.add(target.service);
       for (const claim of claimsOf(route, target, this.settings)) {
-        const action = await this.attempt(() => this.action(route, target, claim));
-        const variants = action ? variantsOf(claim.tokens, this.settings.keepTrailingSlash) : [];
-        entries.push(...variants.map((tokens) => new Entry(action!, claim, tokens, layers)));
+        const action = this.action(route, target, claim);
+        for (const tokens of variantsOf(claim.tokens, this.settings.keepTrailingSlash)) {
+          entries.push(new Entry(action, claim, tokens, layers));
+        }
       }
-    });
+    } catch (error) {
+      this.report(error);
+    }
     return entries;
   }
 
@@ -95,31 +132,34 @@ export class Compiler {
     throw new MicroError('ROUTE_NAME_TAKEN', summary, aboutRoute(route, 'rename one of them'));
   }
 
-  private async action(route: Route, target: Resolved, { tokens, method, signature, params }: Claim): Promise<Action> {
-    const fixed = { ...route.params, ...params };
+  private action(route: Route, target: Resolved, { tokens, method, signature, params }: Claim): Action {
+    const fixed = params ? { ...route.params, ...params } : route.params;
     const captures = capturesOf(tokens);
     const bindings = bindingsOf(signature, captures, fixed);
-    const services = new Map<Parameter, Service>();
-    for (const { parameter, from } of leavesOf(bindings)) {
-      if (from[0] !== 'service') continue;
-      const service = await this.lookup.byParameter(parameter);
-      if (service) this.services.add(services.set(parameter, service).get(parameter)!);
+    const serviceOf = (parameter: Parameter): Service | undefined => {
+      const supply = this.supplies.get(parameter);
+      if (supply instanceof Service) {
+        this.services.add(supply);
+        return supply;
+      }
       // An invoker has its own way of filling parameters.
-      else if (!this.settings.invoker)
-        throw unbindable(route, [target.name, method].filter(Boolean).join('.'), parameter);
-    }
-    return new Action(target, method, signature, { route, bindings, captures, fixed, services });
+      if (supply || !this.settings.invoker) {
+        this.report(supply ?? unbindable(route, [target.name, method].filter(Boolean).join('.'), parameter));
+      }
+      return undefined;
+    };
+    return new Action(target, method, signature, { route, bindings, captures, fixed, serviceOf });
   }
 
-  private async attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
-    try {
-      return await work();
-    } catch (error) {
-      if (!(error instanceof MicroError)) throw error;
-      this.problems.set(error.message, error);
-      return undefined;
-    }
+  private report(error: unknown): never[] {
+    if (!(error instanceof MicroError)) throw error;
+    this.problems.set(error.message, error);
+    return [];
   }
+}
+
+function mayBeService({ role, properties }: Parameter): boolean {
+  return role === 'service' || role === 'unsendable' || properties !== undefined;
 }
 
 function unbindable(route: Route, action: string, { name, role, type, typeText }: Parameter): MicroError {

@@ -54,12 +54,16 @@ export function unreachableRoutes(table: Table<Entry>): MicroError[] {
     const hiders = known && hidersOf(table, rank, stopsRequests);
     hidden.set(route, hiders && [...known, ...hiders.map(({ action }) => action.route)]);
   });
-  return [...hidden].flatMap(([route, hiders]) => {
+  const problems: MicroError[] = [];
+  hidden.forEach((hiders, route) => {
     const hider = hiders?.find(({ target, action }) => target !== route.target || action !== route.action);
-    if (!hider) return [];
+    if (!hider) return;
     const summary = `the route ${route.path} can never be reached, because ${hider.path} comes first.`;
-    return new MicroError('ROUTE_UNREACHABLE', summary, aboutRoute(route, `put it before ${hider.path}, or remove it`));
+    problems.push(
+      new MicroError('ROUTE_UNREACHABLE', summary, aboutRoute(route, `put it before ${hider.path}, or remove it`)),
+    );
   });
+  return problems;
 }
 
 /** An action whose text mentions `Router.NEXT` may pass a request on. */

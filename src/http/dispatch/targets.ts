@@ -16,8 +16,8 @@ export interface Resolved extends Offer {
 }
 
 /** The id under which a route's controller is in the container, if it is to come from there. */
-export function idOf({ target, action }: Route): ServiceId | undefined {
-  if (typeof target === 'function') return isClass(target) || action !== undefined ? (target as Class) : undefined;
+export function idOf({ target }: Route): ServiceId | undefined {
+  if (typeof target === 'function') return isClass(target) ? target : undefined;
   return typeof target === 'object' ? undefined : target;
 }
 
@@ -27,10 +27,8 @@ export function readablesOf({ target }: Route): Callable[] {
   return isLiteral(target) ? ownMethodsOf(target).map(([, method]) => method) : [target.constructor as Callable];
 }
 
-/** Finds a route's controller and reads what it offers. It builds one only if nothing else tells its class. */
-export async function resolveTarget(route: Route, services: Services, options: ReadOptions): Promise<Resolved> {
-  const id = idOf(route);
-  if (id === undefined) return offerOf(route.target as object, options);
+/** Finds a controller in the container and reads what it offers. It builds one only if nothing else tells its class. */
+export async function resolveController(id: ServiceId, services: Services, options: ReadOptions): Promise<Resolved> {
   const service = await services.byId(id);
   // A definition may put a subclass in a class's place. Anything else, such as a test's fake, keeps its signatures.
   const declared = typeof id === 'function' && !(service.type?.prototype instanceof id) ? id : service.type;
@@ -39,14 +37,15 @@ export async function resolveTarget(route: Route, services: Services, options: R
   return { ...offerOf(Object(service.instance), options), given: service.instance as object, service };
 }
 
-function offerOf(given: object, options: ReadOptions): Resolved {
-  const base = { controller: undefined, given, service: undefined };
+/** What a function or a ready-made object offers. */
+export function offerOf(given: object, options: ReadOptions): Resolved {
   if (typeof given === 'function') {
-    return { ...base, name: given.name, signature: readFunction(given as Callable, options), methods: NO_METHODS };
+    const signature = readFunction(given as Callable, options);
+    return { controller: undefined, name: given.name, methods: NO_METHODS, given, service: undefined, signature };
   }
   if (!isLiteral(given)) return { ...classOffer(given.constructor as Class, options), given };
   const methods = new Map(ownMethodsOf(given).map(([name, method]) => [name, readFunction(method, options)]));
-  return { ...base, name: 'Object', methods };
+  return { controller: undefined, name: 'Object', methods, given, service: undefined };
 }
 
 const NO_METHODS: Offer['methods'] = new Map();

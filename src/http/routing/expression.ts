@@ -26,6 +26,10 @@ const POSIX_CLASSES = new Map(
   }),
 );
 
+/** Routes repeat a few expressions. Sharing each lets V8 compile it once. */
+const compiled = new Map<string, Expression>();
+const MAX_COMPILED = 256;
+
 /** Splits a regular expression into its pieces. */
 export function piecesOf(source: string): string[] {
   return source.match(PIECE) ?? [];
@@ -48,7 +52,14 @@ export function isQuantifier(piece: string | undefined): boolean {
 }
 
 /** Compiles a regular expression in JavaScript's or PCRE's spelling. Throws a `SyntaxError` if it is broken. */
-export function expressionOf(written: string, givenFlags = ''): Expression {
+export function expressionOf(written: string, flags = ''): Expression {
+  const key = `${flags}/${written}`;
+  if (compiled.size >= MAX_COMPILED) compiled.clear();
+  if (!compiled.has(key)) compiled.set(key, compile(written, flags));
+  return compiled.get(key)!;
+}
+
+function compile(written: string, givenFlags: string): Expression {
   const pieces = withoutAnchors(piecesOf(written));
   const unicode = /\\[pP]\{/.test(written) && !/[uv]/.test(givenFlags);
   const flags = givenFlags.replace(/[gymd]/g, '') + (unicode ? 'u' : '');

@@ -136,10 +136,12 @@ export class RouteGroup {
   }
 
   /** @internal The routes and directories at any depth, in order, each behind `outer` and its groups' middleware. */
-  members(outer: readonly Layer[] = []): Member[] {
-    return this.sources.flatMap((source) =>
-      source instanceof RouteGroup ? source.members([...outer, ...source.layers]) : { source, layers: outer },
-    );
+  members(outer: readonly Layer[] = [], members: Member[] = []): Member[] {
+    for (const source of this.sources) {
+      if (source instanceof RouteGroup) source.members([...outer, ...source.layers], members);
+      else members.push({ source, layers: outer });
+    }
+    return members;
   }
 
   private adopt(route: Route): Route {

@@ -43,13 +43,14 @@ function parseRegExp(path: RegExp): Pattern {
   if (pieces.length === 0) return { tokens: [prefix], anchored };
   const names = pieces.filter((piece) => /^\((\?<\w+>)?$/.test(piece)).map((piece) => /\w+/.exec(piece)?.[0]);
   const expression = new Parser(String(path)).compile(pieces.join(''), path.flags);
-  const token: Placeholder = { kind: 'expression', expression, names, groups: true, slot: 0 };
+  const token = { ...placeholder('expression', undefined, expression), names, groups: true };
   return { tokens: prefix ? [prefix, token] : [token], anchored };
 }
 
 class Parser {
   private readonly text: string;
   private at = 0;
+  private optionalParts = 0;
 
   constructor(text: string) {
     this.text = text;
@@ -60,10 +61,9 @@ class Parser {
     this.take(/\^|\\A/y);
     while (this.at < this.text.length) {
       if (this.take(/(?:\$|\\[zZ])$/y)) return { tokens, anchored: true };
-      tokens.push(...(this.text[this.at] === '(' ? this.group() : [this.token()]));
-      if (
-        tokens.filter((token) => typeof token === 'object' && token.optional !== undefined).length > MAX_OPTIONAL_PARTS
-      ) {
+      if (this.text[this.at] === '(') tokens.push(...this.group());
+      else tokens.push(this.token());
+      if (this.optionalParts > MAX_OPTIONAL_PARTS) {
         this.fail(`it has more than ${MAX_OPTIONAL_PARTS} optional parts`, 'write it as several routes');
       }
     }
@@ -104,7 +104,7 @@ class Parser {
     const quantified = bracket === '<' ? source?.replace(/<(\d+(?:,\d*)?)>/g, '{$1}') : source;
     const expression = quantified === undefined ? undefined : this.compile(quantified, flags);
     this.at = start + written.length;
-    return expression ? { ...placeholder('expression', name), expression } : placeholder(kind, name);
+    return placeholder(expression ? 'expression' : kind, name, expression);
   }
 
   private group(): Token[] {
@@ -132,9 +132,10 @@ class Parser {
       }
       const source = plain && !repeats ? body : `${plain ? '(?:' : opening}${body})${repeats}`;
       const names = name !== undefined || opening === '(' ? [name] : [];
-      token = { kind: 'expression', expression: this.compile(source), names, slot: 0 };
+      token = { ...placeholder('expression', name, this.compile(source)), names };
     }
     this.at = start + pieces.slice(0, close + 1).join('').length + quantifier.length;
+    if (optional) this.optionalParts++;
     if (optional) return [{ ...token, optional: slash ? '/' : '' }];
     return slash ? ['/', token] : [token];
   }

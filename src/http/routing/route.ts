@@ -87,7 +87,7 @@ export class Route {
     this.params = { ...(options.params as object) };
     this.name = options.name;
     this.convention = options.convention ?? 'verb';
-    this.middleware = [(options.middleware ?? []) as Middleware | Middleware[]].flat();
+    this.middleware = ([] as Middleware[]).concat((options.middleware ?? []) as Middleware[]);
     if (this.middleware.some((item) => typeof item !== 'function')) refuse('has middleware that is not a function');
 
     const methods = options.methods?.map((verb) => verb.toUpperCase());

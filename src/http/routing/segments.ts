@@ -28,7 +28,7 @@ export class Variable {
     const only = !spans && tokens.length === 1 && typeof first === 'object' ? first : undefined;
     this.tokens = tokens;
     this.spans = spans;
-    this.key = JSON.stringify([spans, ...tokens.map(keyOf)]);
+    this.key = only ? (only.expression?.whole.toString() ?? '') : JSON.stringify([spans, ...tokens.map(keyOf)]);
     this.prefix = typeof first === 'string' ? first.slice(spans ? 1 : 0) : '';
     this.takesAny = spans ? first === '/' && takesAll(second) : only?.kind === 'text';
     this.slot = only?.names.length === 1 && !only.groups ? only.slot : -1;
@@ -74,21 +74,26 @@ function spansSegments(token: Token): boolean {
 
 /** Divides a pattern that has no optional parts at its slashes. */
 export function segmentsOf(tokens: readonly Token[]): Segment[] {
-  const parts: Token[][] = [];
-  for (const [index, token] of tokens.entries()) {
+  const segments: Segment[] = [];
+  let open: Token[] | undefined;
+  for (let index = 0; index < tokens.length; index++) {
+    const token = tokens[index]!;
     if (spansSegments(token)) {
-      const begun = parts.length > 0 ? ['/', ...parts.pop()!] : [];
-      return [...parts.map(segmentOf), new Variable(merged([...begun, ...tokens.slice(index)]), true)];
+      return [...segments, new Variable(merged([...(open ? ['/', ...open] : []), ...tokens.slice(index)]), true)];
     }
-    const [head, ...others] = typeof token === 'string' ? token.split('/') : [token];
-    if (head !== '') (parts.at(-1) ?? (parts[0] = [])).push(head!);
-    for (const text of others) parts.push(text === '' ? [] : [text]);
+    const pieces = typeof token === 'string' ? token.split('/') : [token];
+    for (let piece = 0; piece < pieces.length; piece++) {
+      if (piece > 0 && open) segments.push(segmentOf(open));
+      if (piece > 0) open = [];
+      if (pieces[piece] !== '') (open ??= []).push(pieces[piece]!);
+    }
   }
-  return parts.map(segmentOf);
+  return [...segments, segmentOf(open ?? [])];
 }
 
 function segmentOf(tokens: Token[]): Segment {
-  return tokens.every((token) => typeof token === 'string') ? tokens.join('') : new Variable(tokens, false);
+  const [first = ''] = tokens;
+  return tokens.length <= 1 && typeof first === 'string' ? first : new Variable(tokens, false);
 }
 
 /** Equal for two patterns that match the same paths in the same way. */

@@ -1,5 +1,6 @@
+import { Literals } from './literals.js';
 import type { Segment } from './segments.js';
-import type { Edge, Line, Node, Table } from './table.js';
+import type { Line, Node, Ranked, Table } from './table.js';
 
 /**
  * The earlier lines that between them take every request for the line of this rank, or nothing if one may get
@@ -7,41 +8,35 @@ import type { Edge, Line, Node, Table } from './table.js';
  */
 export function hidersOf<L extends Line>(table: Table<L>, rank: number, stops: (line: L) => boolean): L[] | undefined {
   const { segments, methods } = table.lines[rank]!;
-  const earlier = covering(table.root, segments, 0, rank)
-    .flatMap((node) => node.ends)
-    .filter((end) => end.rank < rank && stops(end.line))
-    .sort((a, b) => a.rank - b.rank);
+  const earlier: Ranked<L>[] = [];
+  cover(table.root, segments, 0, rank, earlier);
+  if (earlier.length === 0) return undefined;
+  earlier.sort((a, b) => a.rank - b.rank);
   const hiders = (methods ?? ['*']).map(
-    (method) => earlier.find(({ line }) => line.methods?.includes(method) ?? true)?.line,
+    (method) => earlier.find(({ line }) => (line.methods?.includes(method) ?? true) && stops(line))?.line,
   );
   return hiders.every((line) => line !== undefined) ? hiders : undefined;
 }
 
-/** The nodes at which every path for these segments arrives. */
-function covering<L>(node: Node<L>, segments: readonly Segment[], depth: number, rank: number): Node<L>[] {
+/** Collects the lines before `rank` that match every path for these segments. */
+function cover<L>(node: Node<L>, segments: readonly Segment[], depth: number, rank: number, found: Ranked<L>[]): void {
+  if (node.first >= rank) return;
   const segment = segments[depth];
-  if (node.first >= rank) return [];
-  if (segment === undefined) return [node];
-  const literal = typeof segment === 'string' ? node.literals?.get(segment) : undefined;
-  const found = literal ? covering(literal, segments, depth + 1, rank) : [];
-  const rest = segments.slice(depth);
-  const path = rest.every((part) => typeof part === 'string') ? `/${rest.join('/')}` : undefined;
+  if (segment === undefined) return node.ends.forEach((end) => end.rank < rank && found.push(end));
+  const literal = typeof segment === 'string' ? Literals.get(node.literals, segment, 0) : undefined;
+  if (literal) cover(literal, segments, depth + 1, rank, found);
 
-  for (const { variable, node: next } of edgesFor(node, path?.slice(1) ?? beginningOf(segment))) {
+  const beginning = typeof segment === 'string' ? segment : segment.prefix;
+  let edges = node.edges ?? [];
+  for (const [length, group] of node.prefixed ?? []) edges = edges.concat(group.get(beginning.slice(0, length)) ?? []);
+  for (const { variable, node: next } of edges) {
     const same = typeof segment === 'object' && segment.key === variable.key;
     if (variable.spans) {
-      if (same || variable.takesAny || (path !== undefined && variable.test(path))) found.push(next);
+      const rest = segments.slice(depth);
+      const matches = rest.every((part) => typeof part === 'string') && variable.test(`/${rest.join('/')}`);
+      if (same || variable.takesAny || matches) cover(next, segments, segments.length, rank, found);
     } else if (typeof segment === 'string' ? variable.test(segment) : same || (variable.takesAny && !segment.spans)) {
-      found.push(...covering(next, segments, depth + 1, rank));
+      cover(next, segments, depth + 1, rank, found);
     }
   }
-  return found;
-}
-
-function beginningOf(segment: Segment): string {
-  return typeof segment === 'string' ? segment : segment.prefix;
-}
-
-function edgesFor<L>({ edges = [], prefixed }: Node<L>, text: string): Edge<L>[] {
-  return [...edges, ...[...(prefixed ?? [])].flatMap(([length, group]) => group.get(text.slice(0, length)) ?? [])];
 }

@@ -1,3 +1,4 @@
+import { Literals } from './literals.js';
 import type { Captures, Segment, Variable } from './segments.js';
 
 /** What the table needs to know of a line. */
@@ -24,25 +25,35 @@ export class Node<L> {
   /** The lowest rank at or below this node. A search that has found a better one need not enter. */
   readonly first: number;
   readonly ends: Ranked<L>[] = [];
-  literals: Map<string, Node<L>> | undefined = undefined;
+  /** The length of the literal segment that leads here. */
+  readonly width: number;
+  literals: Literals<Node<L>> | undefined = undefined;
   /** Edges with no literal beginning, in the order of their ranks. */
   edges: Edge<L>[] | undefined = undefined;
   /** The other edges, by the length and then the text of their beginning. */
   prefixed: Map<number, Map<string, Edge<L>[]>> | undefined = undefined;
 
-  constructor(first: number) {
+  constructor(first: number, width = 0) {
     this.first = first;
+    this.width = width;
   }
 
   /** The node that a segment leads to, which is made if need be. */
   child(segment: Segment, rank: number): Node<L> {
-    if (typeof segment === 'string') return entry((this.literals ??= new Map()), segment, () => new Node<L>(rank));
+    if (typeof segment === 'string') return Literals.get(this.literals, segment, 0) ?? this.addLiteral(segment, rank);
     const { prefix, key } = segment;
     const group = prefix && entry((this.prefixed ??= new Map()), prefix.length, () => new Map<string, Edge<L>[]>());
     const edges = group ? entry(group, prefix, (): Edge<L>[] => []) : (this.edges ??= []);
     let edge = edges.find(({ variable }) => variable.key === key);
     if (!edge) edges.push((edge = { variable: segment, node: new Node(rank) }));
     return edge.node;
+  }
+
+  private addLiteral(text: string, rank: number): Node<L> {
+    const node = new Node<L>(rank, text.length);
+    if (this.literals) this.literals.set(text, node);
+    else this.literals = new Literals(text, node);
+    return node;
   }
 }
 
@@ -100,21 +111,28 @@ export class Table<L extends Line> {
     return captures;
   }
 
-  private walk(node: Node<L>, start: number, depth: number): void {
-    const { path } = this;
-    if (start > path.length) return this.arrive(node);
-    let end = path.indexOf('/', start);
-    if (end < 0) end = path.length;
-    this.starts[depth] = start;
-    this.starts[depth + 1] = end + 1;
+  private walk(from: Node<L>, at: number, level: number): void {
+    const { path, starts } = this;
+    let node: Node<L> | undefined = from;
+    for (let start = at, depth = level; node !== undefined && node.first < this.limit; depth++) {
+      starts[depth] = start;
+      if (start > path.length) return this.arrive(node);
+      const literal: Node<L> | undefined = Literals.get(node.literals, path, start);
+      if (node.edges !== undefined || node.prefixed !== undefined) this.branch(node, start, depth);
+      if (literal !== undefined) start += literal.width + 1;
+      node = literal;
+    }
+  }
 
-    const literal = node.literals?.get(path.slice(start, end));
-    if (literal !== undefined && literal.first < this.limit) this.walk(literal, end + 1, depth + 1);
-    if (node.edges !== undefined) this.follow(node.edges, start, end, depth);
-    if (node.prefixed === undefined) return;
-    for (const [length, group] of node.prefixed) {
-      const edges = group.get(path.slice(start, start + length));
-      if (edges !== undefined) this.follow(edges, start, end, depth);
+  private branch({ edges, prefixed }: Node<L>, start: number, depth: number): void {
+    const { path } = this;
+    let end = start;
+    while (end < path.length && path.charCodeAt(end) !== 47) end++;
+    if (edges !== undefined) this.follow(edges, start, end, depth);
+    if (prefixed === undefined) return;
+    for (const [length, group] of prefixed) {
+      const own = group.get(path.slice(start, start + length));
+      if (own !== undefined) this.follow(own, start, end, depth);
     }
   }
 
@@ -136,10 +154,12 @@ export class Table<L extends Line> {
       const end = ends[index]!;
       if (end.rank >= this.limit) return;
       const { methods } = end.line;
-      if (end.rank > this.after && (methods === undefined || method === undefined || methods.includes(method))) {
-        this.best = end;
-        this.limit = end.rank;
-      }
+      if (end.rank <= this.after) continue;
+      let serves = methods === undefined || method === undefined;
+      for (let verb = 0; !serves && verb < methods!.length; verb++) serves = methods![verb] === method;
+      if (!serves) continue;
+      this.best = end;
+      this.limit = end.rank;
     }
   }
 }

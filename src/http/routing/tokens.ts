@@ -46,9 +46,9 @@ export interface Capture {
 }
 
 /** A placeholder that captures one value. */
-export function placeholder(kind: Placeholder['kind'], name?: string): Placeholder {
-  const expression = Object.hasOwn(KINDS, kind) ? KINDS[kind as keyof typeof KINDS] : undefined;
-  return { kind, expression, names: [name], slot: 0 };
+export function placeholder(kind: Placeholder['kind'], name?: string, own?: Expression): Placeholder {
+  const expression = own ?? (KINDS as Record<string, Expression | undefined>)[kind];
+  return { kind, expression, names: [name], groups: false, optional: undefined, slot: 0 };
 }
 
 /** Whether a token takes all that is left of the path. */
@@ -75,36 +75,39 @@ export function trimmed(tokens: readonly Token[]): readonly Token[] {
 /** `tokens` followed by more, with one slash between them. It gives each placeholder its slot. */
 export function joined(tokens: readonly Token[], more: readonly Token[]): Token[] {
   let slot = 0;
-  return merged([...(more.length > 0 ? trimmed(tokens) : tokens), ...more]).map((token) => {
+  return merged((more.length > 0 ? trimmed(tokens) : tokens).concat(more)).map((token) => {
     if (typeof token === 'string') return token;
+    const first = slot;
     slot += token.names.length;
-    return { ...token, slot: slot - token.names.length };
+    return token.slot === first ? token : { ...token, slot: first };
   });
 }
 
 /** What a pattern captures, by slot. */
 export function capturesOf(tokens: readonly Token[]): Capture[] {
-  return tokens.flatMap((token) =>
-    typeof token === 'string' ? [] : token.names.map((name) => ({ name, placeholder: token })),
-  );
+  const captures: Capture[] = [];
+  for (const token of tokens) {
+    if (typeof token === 'object') for (const name of token.names) captures.push({ name, placeholder: token });
+  }
+  return captures;
 }
 
 /** Every way to spell a pattern, the longest first: each optional part is there or not. */
 export function variantsOf(tokens: readonly Token[], keepTrailingSlash: boolean): (readonly Token[])[] {
-  let variants: Token[][] = [[]];
-  for (const token of tokens) {
-    if (typeof token === 'string' || token.optional === undefined) variants.forEach((variant) => variant.push(token));
-    else variants = variants.flatMap((variant) => [[...variant, token.optional!, token], variant]);
+  const optional = tokens.findIndex((token) => typeof token === 'object' && token.optional !== undefined);
+  if (optional >= 0) {
+    const token = tokens[optional] as Placeholder;
+    const around = (...middle: Token[]): Token[] => merged(tokens.toSpliced(optional, 1, ...middle));
+    const present = around(token.optional!, { ...token, optional: undefined });
+    return [...variantsOf(present, keepTrailingSlash), ...variantsOf(around(), keepTrailingSlash)];
   }
-  return variants.map(merged).flatMap((variant) => {
-    const [before, last] = [variant.at(-2), variant.at(-1)];
-    const mayBeEmpty = takesAll(last) || (!keepTrailingSlash && typeof last === 'object' && matchesNothing(last));
-    // "/files/*" serves "/files" too.
-    if (mayBeEmpty && typeof before === 'string' && before.endsWith('/')) {
-      return [variant, rooted(trimmed(variant.slice(0, -1)))];
-    }
-    return [rooted(keepTrailingSlash ? variant : trimmed(variant))];
-  });
+  const before = tokens.at(-2);
+  const last = tokens.at(-1);
+  const mayBeEmpty = takesAll(last) || (!keepTrailingSlash && typeof last === 'object' && matchesNothing(last));
+  // "/files/*" serves "/files" too.
+  if (mayBeEmpty && typeof before === 'string' && before.endsWith('/'))
+    return [tokens, rooted(trimmed(tokens.slice(0, -1)))];
+  return [rooted(keepTrailingSlash ? tokens : trimmed(tokens))];
 }
 
 /** Whether a placeholder that is not optional can match the empty text. Its value is then `''`. */
