@@ -1,0 +1,49 @@
+import Fastify from 'fastify';
+import { otherRoutes } from '../workloads.js';
+import { logFastify, logger } from './access-log.js';
+
+const [string, integer] = [{ type: 'string' }, { type: 'integer' }];
+const object = (properties, required = Object.keys(properties)) => ({ type: 'object', properties, required });
+const labels = { type: 'array', items: string };
+const params = { owner: string, repo: string, number: integer };
+const query = { page: { ...integer, default: 1 }, state: { ...string, enum: ['open', 'closed'] } };
+
+const app = Fastify();
+if (logger) app.addHook('onResponse', logFastify);
+for (const [verb, path] of otherRoutes(200)) app[verb](path, (_request, reply) => void reply.send({ path }));
+
+app.get('/hello', { schema: { response: { 200: object({ hello: string }) } } }, (_request, reply) => {
+  reply.send({ hello: 'world' });
+});
+
+app.get(
+  '/repos/:owner/:repo/issues/:number',
+  {
+    schema: {
+      params: object(params),
+      querystring: object(query, []),
+      response: { 200: object({ ...params, ...query }, []) },
+    },
+  },
+  ({ params: { owner, repo, number }, query: { page, state } }, reply) => {
+    reply.send({ owner, repo, number, page, state });
+  },
+);
+
+const issue = object({
+  title: string,
+  body: string,
+  labels,
+  priority: integer,
+  assignee: object({ login: string, id: integer }),
+});
+app.post(
+  '/issues',
+  { schema: { body: issue, response: { 200: object({ id: integer, title: string, labels }) } } },
+  ({ body }, reply) => {
+    reply.send({ id: 1, title: body.title, labels: body.labels });
+  },
+);
+
+await app.listen({ port: 0, host: '127.0.0.1' });
+process.send(app.server.address().port);
