@@ -131,6 +131,9 @@ function compiledOrigin(place: Place, script: Script): Origin {
     };
   }
   if (original !== undefined) return { ...around, kind: 'plain', owner: 'application', original };
+  if (generatedAround(file).some(({ data }) => data.exhaustive)) {
+    return { ...around, kind: 'unplaced', reason: 'the generated signatures beside it do not know its file' };
+  }
   if (script.minified) return { ...around, kind: 'unplaced', reason: 'its code is minified' };
   if (!map && generatedModules().some(({ marker }) => placeOf(marker)?.file === file) && !script.source) {
     return { ...around, kind: 'unplaced', reason: 'its bundle has no source map' };

@@ -101,6 +101,13 @@ describe('One application', function () {
       });
     }
 
+    it('does not start with a file that was compiled after the signatures were generated', async () => {
+      const deployed = await copyOf(folder, 'dist');
+      cpSync(path.join(deployed, 'dist/admin/users.js'), path.join(deployed, 'dist/admin/later.js'));
+      edit(deployed, 'dist/routes.js', 'admin/users.js', 'admin/later.js');
+      await expectRefusal(deployed, main, 'SIGNATURE_TYPES_LOST');
+    });
+
     it('does not start with a generated file that is damaged, or from a later release', async () => {
       const deployed = await copyOf(folder, 'dist');
       edit(deployed, GENERATED, '"format":1', '"format":2');

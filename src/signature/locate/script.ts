@@ -37,7 +37,7 @@ function examine(file: string): Script {
   const map = url === undefined ? undefined : Mapping.open(url, file);
   const output = installedPackageOf(file) === undefined ? outputOf(file) : undefined;
   // esbuild heads each module of a bundle with its path.
-  const headed = /^\/\/ \S+\.([cm]?ts|tsx)\n(?!\n)/m.test(code) && /^var [\w$]+ = class\b/m.test(code);
+  const headed = /^\/\/ \S+\.([cm]?ts|tsx)\n(?!\n)/m.test(code) && /^var [\w$]+ = /m.test(code);
   const bundled = map ? map.sources.length > 1 : headed;
   const beside = sourceNamesOf(file).find(fs.existsSync);
   const source = bundled ? undefined : (map?.sources[0] ?? output?.source ?? beside);
@@ -66,6 +66,7 @@ function examine(file: string): Script {
 /** Hardly any line breaks, and no space after a comma or before a brace, as no one writes. */
 function isMinified(code: string): boolean {
   const count = (pattern: RegExp): number => code.slice(0, 200_000).match(pattern)?.length ?? 0;
+  if (!/^.{300}|\bimport\{/m.test(code.slice(0, 200_000))) return false;
   const tight = count(/\)\{|\w=>|\)=>/g);
-  return tight > 2 && tight > 10 * count(/\) \{| => /g) && count(/\n/g) < tight && count(/[(,][\w$]{1,2}[,)]/g) > 0;
+  return tight > 1 && tight > 10 * count(/\) \{| => /g) && count(/\n/g) <= tight && count(/[(,][\w$]{1,2}[,)]/g) > 0;
 }

@@ -32,6 +32,7 @@ export function buildOf(
   const name = (file: ts.SourceFile): string => pathFrom(root, file.fileName);
   return {
     outDir: config.options.outDir,
+    allowJs: Boolean(config.options.allowJs ?? config.options.checkJs),
     importsTypeScript: Boolean(
       config.options.allowImportingTsExtensions ?? config.options.rewriteRelativeImportExtensions,
     ),

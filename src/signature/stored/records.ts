@@ -91,6 +91,7 @@ export interface Reading extends Catalog {
 /** What writing a generated file needs to know of a project. */
 export interface Build {
   readonly outDir: string | undefined;
+  readonly allowJs: boolean;
   /** The hash of each source file of the project, and where the compiler puts its JavaScript. */
   readonly sources: Readonly<Record<string, { readonly hash: string; readonly output?: string }>>;
   /** The files that can be imported without starting a program. */
@@ -105,6 +106,8 @@ export interface Generated extends Catalog {
   readonly hashes: Readonly<Record<string, string>>;
   /** The source of each compiled file, by its path from the generated file's folder. */
   readonly outputs?: Readonly<Record<string, string>>;
+  /** All JavaScript below the generated file's folder comes from TypeScript. */
+  readonly exhaustive?: boolean;
 }
 
 /** The first line of a generated module. The compiler leaves such files out, or each would depend on itself. */

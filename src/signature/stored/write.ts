@@ -91,7 +91,8 @@ function jsonOf(reading: Reading & { build: Build }, folder: string): string {
       name,
     ]);
   });
-  return `${JSON.stringify({ ...dataOf(reading, folder), outputs: Object.fromEntries(outputs.sort()) })}\n`;
+  const exhaustive = folder !== root && folder === path.resolve(build.outDir ?? root) && !build.allowJs;
+  return `${JSON.stringify({ ...dataOf(reading, folder), exhaustive, outputs: Object.fromEntries(outputs.sort()) })}\n`;
 }
 
 /** A module that also imports the exported classes, because in a bundle nothing else could find them. */

@@ -1,0 +1,13 @@
+import { converterOf } from '../../src/signature/index.ts';
+
+export * from '../../src/signature/index.ts';
+
+/** Converts a value, and gives the result or else `['name message', …]` under `problems`. */
+export function convert(schema, mode, value) {
+  const problems = [];
+  const result = converterOf({ name: 'x', role: 'value', optional: false, schema })[mode](value, problems);
+  return problems.length > 0 ? { problems: problems.map(({ name, message }) => `${name} ${message}`) } : result;
+}
+
+/** The parameters of a signature, by name. */
+export const byName = ({ parameters }) => Object.fromEntries(parameters.map((one) => [one.name, one]));
