@@ -54,7 +54,7 @@ export function titleOf(status: number): string {
 export function problemOf(thrown: unknown, request: Request, settings: Settings): Response {
   const reason = abortReasonBehind(thrown, request);
   const error = reason ?? thrown;
-  const known = error instanceof HttpError ? error : undefined;
+  const known = error instanceof HttpError ? error : clientFaultIn(error);
   const status = known?.status ?? 500;
   const document: Record<string, unknown> = { status, title: titleOf(status), detail: known?.detail };
   if (known?.errors) document.errors = known.errors;
@@ -72,6 +72,16 @@ export function problemOf(thrown: unknown, request: Request, settings: Settings)
   }
   response.error = error;
   return response.setHeader('content-type', 'application/problem+json');
+}
+
+/**
+ * Any client can send text or an integer that a database cannot store. The other values that it refuses, such as
+ * `undefined`, are the application's mistakes, and stay a 500 in the log.
+ */
+function clientFaultIn(error: unknown): HttpError | undefined {
+  if (!(error instanceof MicroError) || error.code !== 'DB_VALUE_REFUSED') return undefined;
+  const value = /cannot store ((?:text|an integer) .*)/.exec(error.summary)?.[1];
+  return value === undefined ? undefined : new HttpError(400, `The database cannot store ${value}`);
 }
 
 /** Why the request was given up, if `error` only echoes that. */

@@ -36,9 +36,9 @@ export function parseForm(bytes: Buffer, charset: string | undefined, limits: Li
 
 /** A form's own line breaks are escaped. Bare ones at the end come from the file that it was sent from. */
 function withoutLineEnd(text: string): string {
-  let end = text.length;
-  while (text[end - 1] === '\n' || text[end - 1] === '\r') end--;
-  return text.slice(0, end);
+  const end = text.trimEnd().length;
+  const lineBreak = text.slice(end).search(/[\r\n]/);
+  return lineBreak < 0 ? text : text.slice(0, end + lineBreak);
 }
 
 function decodeUtf8(part: string, key: string): string {

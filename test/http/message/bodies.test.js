@@ -34,7 +34,7 @@ describe('A request body', () => {
       { constructor: { prototype: { x: 1 } } },
     ],
     ['a form', FORM, 'a=1&a=2&b[c]=x+%C3%A9&d=é', { a: ['1', '2'], b: { c: 'x é' }, d: 'é' }],
-    ['a form sent from a file with a mark and a line end', FORM, '\ufeffa=1&b=2%0A\r\n', { a: '1', b: '2\n' }],
+    ['a form sent from a file with a mark and a line end', FORM, '\ufeffa=1&b=2%0A\r\n  \n', { a: '1', b: '2\n' }],
     ['a form in Latin-1', `${FORM}; charset=ISO-8859-1`, 'a=caf%E9', { a: 'café' }],
     ['a form in Shift JIS', `${FORM}; charset=Shift_JIS`, 'a=%93%FA%96{', { a: '日本' }],
     ['text', 'text/csv; charset=iso-8859-1', latin1('é;1\n'), 'é;1\n'],

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { HttpError, Response } from 'micro-toolkit/http';
+import { toParameters } from '../../../src/db/parameters.js';
 import { closeAll, serve } from '../serving/fixtures/harness.js';
 
 const throwing = (error) => () => {
@@ -41,6 +42,16 @@ describe('An error', () => {
       const { ask } = await serve({ '/sync': throwing(thrown), '/async': () => Promise.reject(thrown) });
       expect([(await ask('/sync')).status, (await ask('/async')).status]).to.eql([500, 500]);
     }
+  });
+
+  it('from a database is a 400 for a value that a client could have sent, and a 500 for any other', async () => {
+    const values = ['\0', '\ud800', 2n ** 64n, undefined];
+    const store = (index) => toParameters({ sql: 'insert', parameters: [values[index]] }, { stores: {} });
+    const { ask, failures } = await serve({ '/{index}': store });
+    const answers = await Promise.all(values.map((_, index) => ask(`/${index}`)));
+    expect(answers.map(({ status }) => status)).to.eql([400, 400, 400, 500]);
+    expect(answers[0].json.detail).to.equal('The database cannot store text that holds a NUL character.');
+    expect(failures()).to.have.length(1);
   });
 
   it('has its own type although the action had set an image type', async () => {

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { HttpError, Response } from 'micro-toolkit/http';
 import { until } from '../../support/processes.js';
-import { closeAll, gate, head, serve } from '../serving/fixtures/harness.js';
+import { closeAll, closeLater, gate, head, serve } from '../serving/fixtures/harness.js';
 
 /** Endless sources of each kind. They count their chunks in `state`, and note when they are released. */
 const endless = {
@@ -153,6 +153,18 @@ describe('An event stream', () => {
       'data: {"data":1,"x":2}',
       '',
     ]);
+  });
+
+  it('sends comments while it is silent, and loses no event to them', async () => {
+    const source = new PassThrough({ objectMode: true });
+    const { connect } = await serve({ '/': () => Response.events(source) });
+    const real = globalThis.setTimeout;
+    globalThis.setTimeout = (run, delay, ...rest) => real(run, delay === 15_000 ? 5 : delay, ...rest);
+    closeLater(() => (globalThis.setTimeout = real));
+    const client = await connect(head('GET /'));
+    await until(() => client.received.split('\r\n:\n\n').length > 2);
+    source.write('first');
+    await client.receives('data: first\n\n');
   });
 
   it('is cut rather than send a name with a line break', async () => {
