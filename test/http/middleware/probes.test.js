@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { health, metrics } from 'micro-toolkit/http';
 import { Counter, Registry } from 'prom-client';
-import { until } from '../../support/processes.js';
+import { runNode, until } from '../../support/processes.js';
+import { project } from '../../support/scratch.js';
 import { servers } from './support.js';
 
 describe('health', () => {
@@ -95,6 +96,20 @@ describe('metrics', () => {
     finish('done');
     await slow;
     expect(await inFlight()).to.equal('0');
+  });
+
+  it('says which worker of a cluster has answered', async () => {
+    const main = `
+      import cluster from 'node:cluster';
+      import { metrics, Router } from 'micro-toolkit/http';
+      import { Logger } from 'micro-toolkit/log';
+      if (cluster.isPrimary) cluster.fork();
+      else {
+        console.log(await (await new Router(new Logger()).use(metrics()).fetch('/metrics')).text());
+        cluster.worker.disconnect();
+      }`;
+    const { stdout } = await runNode(['main.js'], { cwd: project({ 'main.js': main }) });
+    expect(stdout).to.include('http_requests_in_flight{worker="1"} 0');
   });
 
   it('keeps two applications apart', async () => {
