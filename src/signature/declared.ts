@@ -39,10 +39,18 @@ export interface ActionDecorator {
   (prototype: object, name: string | symbol, descriptor: PropertyDescriptor): void;
 }
 
-const ofFunctions = new WeakMap<object, Declaration>();
-const ofMembers = new WeakMap<object, Map<string, Declaration>>();
+/** Declarations belong to their functions. A library with its own copy of the toolkit must not lose them. */
+const shared = ((globalThis as Record<symbol, unknown>)[Symbol.for('micro-toolkit.declarations')] ??= {
+  ofFunctions: new WeakMap(),
+  ofMembers: new WeakMap(),
+  revision: 0,
+}) as {
+  ofFunctions: WeakMap<object, Declaration>;
+  ofMembers: WeakMap<object, Map<string, Declaration>>;
+  revision: number;
+};
+const { ofFunctions, ofMembers } = shared;
 const ENTRIES = ['parameters', 'returns', 'description', 'deprecated'];
-let revision = 0;
 
 /** Declares the signature of a method, or with `'constructor'` that of the class. It wins over the source. */
 export function defineSignature(target: Class, method: string, declaration: Declaration): void;
@@ -92,7 +100,7 @@ export function memberDeclarationOf(owner: Class, name: string): Declaration | u
 
 /** Changes with every declaration, so that a signature read before it is not taken for current. */
 export function declarationRevision(): number {
-  return revision;
+  return shared.revision;
 }
 
 function checked(declaration: Declaration | undefined): Declaration {
@@ -101,7 +109,7 @@ function checked(declaration: Declaration | undefined): Declaration {
   if (unknown !== undefined) {
     throw misuse(`a declaration has no entry "${unknown}".`, `write { parameters: { ${unknown}: … } } for a parameter`);
   }
-  revision++;
+  shared.revision++;
   return declaration;
 }
 

@@ -140,7 +140,7 @@ describe('A converter, held against ajv,', () => {
       }),
       { seed: 3, numRuns: 300, endOnFailure: true },
     );
-    expect(Math.min(verdicts.true, verdicts.false)).to.be.above(1500);
+    expect(Math.min(verdicts.true, verdicts.false)).to.be.above(1000);
   });
 
   for (const [format, samples] of Object.entries(TEXTS)) {

@@ -14,7 +14,7 @@ async function build() {
     if (existsSync(path.join(root, name))) cpSync(path.join(root, name), path.join(folder, name), { recursive: true });
   }
   symlinkSync(path.join(root, 'node_modules'), path.join(folder, 'node_modules'));
-  const args = [tsc, '-p', 'tsconfig.build.json', '--outDir', path.join(folder, 'dist'), '--noCheck'];
+  const args = ['scripts/build.js', '--out', path.join(folder, 'dist')];
   const { code, stdout, stderr } = await run(process.execPath, args, { cwd: root });
   if (code !== 0) throw new Error(`The toolkit does not build:\n${stdout}${stderr}`);
   return folder;

@@ -36,7 +36,11 @@ function read(job: Job, whole: boolean): Reading {
 function ownFiles(): [string, string][] {
   const extension = path.extname(import.meta.filename);
   const beside = readdirSync(import.meta.dirname).filter((name) => name.endsWith(extension));
-  const names = [...beside, ...['schemas', 'keywords', 'stored/records'].map((name) => `../${name}${extension}`)];
+  // In the published package, this file holds them all.
+  const names = [
+    ...beside,
+    ...(extension === '.ts' ? ['../schemas.ts', '../keywords.ts', '../stored/records.ts'] : []),
+  ];
   return names.map((name) => path.join(import.meta.dirname, name)).map((file) => [file, hashOf(readText(file)!)]);
 }
 

@@ -126,7 +126,7 @@ function recordOf(slot: Slot, symbols: Symbols): ParameterRecord {
   if (supplied) return { ...base, role: supplied === 'Request' ? 'request' : 'identity' };
 
   const source = sourceOf(written, symbols);
-  const only = solid.length === 1 && !primitiveOf(solid[0]!) ? unbranded(solid[0]!)[0] : undefined;
+  const only = solid.length === 1 && !primitiveOf(solid[0]!) ? solid[0] : undefined;
   const symbol = only && symbolOf(only, written, symbols);
   const named = symbol && symbols.recordOf(symbol);
   if (!source && only && isService(only, symbol, symbols)) return { ...base, role: 'service', type: named };
@@ -168,7 +168,8 @@ function sourceOf(node: ts.TypeNode | undefined, symbols: Symbols, depth = 0): P
 /** The class or the named type of a parameter, unless it is the language's own. */
 function symbolOf(type: ts.Type, written: ts.TypeNode | undefined, symbols: Symbols): ts.Symbol | undefined {
   const nodes = written && ts.isUnionTypeNode(written) ? written.types : [written];
-  const candidates = [type.symbol, type.aliasSymbol, ...nodes.map((node) => symbols.named(node))];
+  const parts = unbranded(type).map((part) => part.symbol);
+  const candidates = [type.aliasSymbol, ...nodes.map((node) => symbols.named(node)), ...parts];
   const own = (symbol: ts.Symbol | undefined): boolean =>
     Boolean(
       symbol &&
@@ -177,15 +178,15 @@ function symbolOf(type: ts.Type, written: ts.TypeNode | undefined, symbols: Symb
     );
   // `typeof Store` is the class itself, not an instance of it.
   if (type.getConstructSignatures().length > 0) return undefined;
-  return candidates.find((symbol) => symbols.isClass(symbol)) ?? candidates.slice(0, 2).find(own);
+  return candidates.find((symbol) => symbols.isClass(symbol)) ?? [type.symbol, type.aliasSymbol].find(own);
 }
 
 /** A class, or an interface with a method that every implementation has. */
 function isService(type: ts.Type, symbol: ts.Symbol | undefined, symbols: Symbols): boolean {
   const { checker } = symbols;
-  if (isBuiltIn(type, 'Date') || toolkitKindOf(type) === 'UploadedFile') return false;
+  if (unbranded(type).some((part) => isBuiltIn(part, 'Date')) || toolkitKindOf(type) === 'UploadedFile') return false;
   if (symbols.isClass(symbol)) return true;
-  if (!symbol || checker.isArrayLikeType(type)) return false;
+  if ((!symbol && !type.isIntersection()) || checker.isArrayLikeType(type)) return false;
   return propertiesOf(type).some(
     (one) => !(one.flags & ts.SymbolFlags.Optional) && isCallable(checker.getTypeOfSymbol(one)),
   );

@@ -16,6 +16,7 @@ import {
   wordsOf,
 } from './kinds.js';
 import { primitiveSchema, unionSchema } from './literals.js';
+import { nameOf } from './names.js';
 import { isPlatform } from './program.js';
 import type { Symbols } from './symbols.js';
 
@@ -31,7 +32,8 @@ export class SchemaWriter {
   readonly #answer: boolean;
   readonly #names = new Map<ts.Type, string>();
   readonly #definitions = new Map<string, JsonSchema>();
-  readonly #open = new Set<ts.Type>();
+  /** The types that are being written, outermost first. */
+  readonly #open: ts.Type[] = [];
   #written = 0;
 
   constructor(symbols: Symbols, answer: boolean) {
@@ -81,25 +83,33 @@ export class SchemaWriter {
 
   /** A list or an object. One that has a name, or that holds itself, is defined once and referred to. */
   #structure(type: ts.Type): JsonSchema {
-    if (this.#open.has(type) && !this.#names.has(type)) this.#name(type, nameOf(type, this.#checker) ?? 'Nested');
+    if (this.#closesCycle(type) && !this.#names.has(type)) this.#name(type, nameOf(type, this.#checker) ?? 'Nested');
     if (this.#names.has(type)) return { $ref: DEFINITIONS + this.#names.get(type)! };
-    if (this.#open.size > DEEPEST || this.#written++ > MOST_TYPES) {
+    if (this.#open.length > DEEPEST || this.#written++ > MOST_TYPES) {
       if (this.#answer) return {};
       throw new Unsendable('is a type without end');
     }
-    this.#open.add(type);
+    this.#open.push(type);
     const list = this.#checker.isArrayLikeType(type);
     let schema: JsonSchema;
     try {
       schema = list ? this.#list(type) : this.#object(type);
     } finally {
-      this.#open.delete(type);
+      this.#open.pop();
     }
     const name = 'properties' in schema ? nameOf(type, this.#checker) : undefined;
     if (name !== undefined && !this.#names.has(type)) this.#name(type, name);
     if (!this.#names.has(type)) return schema;
     this.#definitions.set(this.#names.get(type)!, schema);
     return { $ref: DEFINITIONS + this.#names.get(type)! };
+  }
+
+  /** A cycle closes at a named object if it has one, so that a type reads the same wherever it is entered. */
+  #closesCycle(type: ts.Type): boolean {
+    const isNamed = (one: ts.Type): boolean =>
+      !this.#checker.isArrayLikeType(one) && nameOf(one, this.#checker) !== undefined;
+    const index = this.#open.lastIndexOf(type);
+    return index >= 0 && (isNamed(type) || !this.#open.slice(index).some(isNamed));
   }
 
   #name(type: ts.Type, wanted: string): void {
@@ -209,25 +219,4 @@ export class SchemaWriter {
       throw error;
     }
   }
-}
-
-/** `Issue`, or `PageOfIssue` for `Page<Issue>`. Nothing for a type that was written in place. */
-function nameOf(type: ts.Type, checker: ts.TypeChecker, depth = 0): string | undefined {
-  const symbol = type.aliasSymbol ?? type.symbol;
-  const primitive = !type.aliasSymbol && primitiveOf(type);
-  if (primitive)
-    return wordsOf(primitive, checker)
-      .replace(/\W/g, '')
-      .replace(/^./, (first) => first.toUpperCase());
-  if (!symbol || symbol.name.startsWith('__') || depth > 2) return undefined;
-  const declared = symbol.declarations?.[0] && ts.getNameOfDeclaration(symbol.declarations[0])?.getText();
-  const target = (type as ts.TypeReference).target as ts.GenericType | undefined;
-  const given = type.aliasSymbol
-    ? (type.aliasTypeArguments ?? [])
-    : target?.typeParameters
-      ? checker.getTypeArguments(type as ts.TypeReference).slice(0, target.typeParameters.length)
-      : [];
-  const names = given.flatMap((argument) => nameOf(argument, checker, depth + 1) ?? []);
-  // An OpenAPI component's name may hold no other characters.
-  return `${declared ?? symbol.name}${names.length > 0 ? `Of${names.join('And')}` : ''}`.replace(/\W/g, '_');
 }

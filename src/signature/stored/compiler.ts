@@ -6,12 +6,12 @@ import type { Job, Reading } from './records.js';
 function command():
   [args: string[], options: { env: NodeJS.ProcessEnv; maxBuffer: number; encoding: 'utf8' }] | undefined {
   const here: string | undefined = import.meta.url;
-  const extension = /\/signature\/stored\/compiler\.([jt]s)(\?|$)/.exec(here ?? '')?.[1];
+  const [, folder, extension] = /^(.*\/signature\/)(?:stored\/compiler|index)\.([jt]s)(\?|$)/.exec(here ?? '') ?? [];
   if (extension === undefined) return undefined;
   const { fileURLToPath, pathToFileURL } = process.getBuiltinModule('node:url');
   const { resolve } = process.getBuiltinModule('node:module').createRequire(here);
   const loader = extension === 'ts' ? ['--import', pathToFileURL(resolve('tsx')).href] : [];
-  const main = fileURLToPath(new URL(`../reader/main.${extension}`, here));
+  const main = fileURLToPath(`${folder}reader/main.${extension}`);
   // The application's loaders, debugger and heap limit are not the compiler's; nor is it a module for `--watch`.
   const env = { ...process.env, NODE_OPTIONS: '', WATCH_REPORT_DEPENDENCIES: '' };
   return [['--max-semi-space-size=64', ...loader, main], { env, maxBuffer: 1 << 30, encoding: 'utf8' }];
