@@ -36,7 +36,7 @@ ${numbers.map((n) => `router.addRoute(new Route('/items${n}', Items${n}));`).joi
 await router.ready();
 const { user, system } = process.cpuUsage();
 const times = { wall: performance.now(), cpu: (user + system) / 1000 };
-console.log(JSON.stringify({ ...times, status: (await router.fetch('/items0?id=x')).status }));`;
+console.log(JSON.stringify({ ...times, status: (await router.fetch('/items0?id=x&state=open')).status }));`;
 
 async function node(folder, ...args) {
   const { code, stdout, stderr } = await run(process.execPath, args, { cwd: folder });
