@@ -12,6 +12,8 @@ export interface Middleware {
   close?(): Promise<void>;
   /** For the OpenAPI document: the ways to sign in that this middleware accepts. */
   security?: Security;
+  /** @internal It copes with a `next()` that gives a ready response as it is, which spares the request a promise. */
+  eager?: boolean;
   /** @internal Told the literal path that `use` was given. */
   mountedAt?(prefix: string): void;
 }

@@ -26,28 +26,22 @@ import {
   Serving,
   type FetchInput,
   type Listener,
-  type ListenOptions,
-  type NodeServer,
   type RunningServer,
   type ServerArgument,
 } from './serving/index.js';
 
-/** What `run()` resolves to: a running server, or under CGI the one answer. */
-export type RunResult<Server> = Server extends NodeServer | undefined
+/** What `run()` resolves to: a running server, or for a CGI record the one answer. */
+export type RunResult<Server> = [Server] extends [null | undefined]
   ? RunningServer
-  : string extends keyof Server
+  : 'REQUEST_METHOD' extends keyof Server
     ? Response
-    : 'REQUEST_METHOD' extends keyof Server
-      ? Response
-      : RunningServer;
+    : RunningServer;
 
 /**
  * An ordered table of routes, and the server that answers from it.
  * @toolkit Router
  */
-export class Router<
-  Server extends ServerArgument | undefined = NodeServer | ListenOptions | undefined,
-> extends RouteGroup {
+export class Router<Server extends ServerArgument | undefined = ServerArgument | undefined> extends RouteGroup {
   /** The statuses of `dispatch`. */
   static readonly FOUND = 'found';
   static readonly NOT_FOUND = 'notFound';
@@ -61,7 +55,7 @@ export class Router<
 
   /** A Node `(req, res)` handler, to mount in another server. */
   readonly listener: Listener;
-  private readonly server: ServerArgument | undefined;
+  protected readonly server: Server | undefined;
   private readonly container: ProvidingContainer;
   private readonly settings: RouterSettings;
   private readonly pipeline: Pipeline;
@@ -152,18 +146,22 @@ export class Router<
   }
 
   /** Starts serving. `controllerParams` are constructor arguments for controllers that the container does not define. */
-  async run(controllerParams?: ConstructorArguments): Promise<RunResult<Server>> {
+  run<Given extends ServerArgument | undefined>(
+    this: Router<Given>,
+    controllerParams?: ConstructorArguments,
+  ): Promise<RunResult<Given>>;
+  async run(controllerParams?: ConstructorArguments): Promise<RunningServer | Response> {
     if (controllerParams)
       this.change(() => (this.services = new Services(this.container, this.settings, controllerParams)));
     await this.ready();
     const running = await this.serving.run(this.server);
-    if (!('close' in running)) return running as RunResult<Server>;
+    if (!('close' in running)) return running;
     this.running.add(running);
     const close = async (): Promise<void> => {
       await running.close();
       if (this.running.delete(running) && this.running.size === 0) await this.close();
     };
-    return { ...running, close } as RunResult<Server>;
+    return { ...running, close };
   }
 
   /** Stops what `run()` started, ends event streams, and lets each middleware release what it holds. */

@@ -16,6 +16,14 @@ const READ_KIND: Partial<Record<Placeholder['kind'], (text: string) => unknown>>
   bool: readBoolean,
 };
 
+/** A capture that appears in `request.params`. */
+interface Named {
+  readonly name: string;
+  readonly slot: number;
+  readonly placeholder: Placeholder;
+  readonly read: ((text: string) => unknown) | undefined;
+}
+
 /** A function or a controller's method, bound to the captures of one pattern. */
 export class Action {
   readonly route: Route;
@@ -28,6 +36,7 @@ export class Action {
   readonly binder: Binder;
   /** The capture that is `request.rest`, or -1. */
   readonly restSlot: number;
+  private readonly named: Named[] = [];
   private readonly fixed: Readonly<Record<string, unknown>> | undefined;
 
   constructor(target: Resolved, method: string | undefined, signature: Signature, plan: BinderPlan) {
@@ -39,20 +48,21 @@ export class Action {
     this.bindings = plan.bindings;
     this.binder = new Binder(plan);
     this.restSlot = plan.captures.findIndex(({ placeholder: { kind } }) => kind === 'rest' || kind === 'wildcard');
+    plan.captures.forEach(({ name, placeholder }, slot) => {
+      if (name !== undefined) this.named.push({ name, slot, placeholder, read: READ_KIND[placeholder.kind] });
+    });
     this.fixed = Object.keys(plan.fixed).length > 0 ? plan.fixed : undefined;
   }
 
   /** The named captures, as their placeholders convert them, and the fixed params. */
   paramsOf(captured: Captures): Record<string, unknown> {
-    const { captures } = this;
     const params: Record<string, unknown> = {};
-    for (let slot = 0; slot < captures.length; slot++) {
-      const { name, placeholder } = captures[slot]!;
+    for (let index = 0; index < this.named.length; index++) {
+      const { name, slot, placeholder, read } = this.named[index]!;
       const value = captured[slot];
-      if (name === undefined || value === undefined) continue;
-      const text = textOfCapture(value, placeholder);
+      if (value === undefined) continue;
       // A number that a double cannot hold stays text.
-      params[name] = placeholder.expression === undefined ? text : (READ_KIND[placeholder.kind]?.(text) ?? text);
+      params[name] = read === undefined ? textOfCapture(value, placeholder) : (read(value) ?? value);
     }
     return this.fixed === undefined ? params : Object.assign(params, this.fixed);
   }

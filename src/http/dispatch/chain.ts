@@ -1,8 +1,8 @@
 import { MicroError } from '../../contracts/index.js';
 import { discard, FileBody, render, Response, responseOf, type Request } from '../message/index.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Middleware, Pipeline } from '../pipeline.js';
 import type { Layer } from '../routing/layers.js';
-import { journeyOf } from './journey.js';
+import { journeyOf, type Wait } from './journey.js';
 
 /** A response, now or later. The promise never rejects. */
 export type Outcome = Response | Promise<Response>;
@@ -26,41 +26,19 @@ export function runLayers(
     const { middleware, covers } = layers[index]!;
     if (covers !== undefined && (path === undefined || !covers(path))) continue;
     if (journey.rerouted && journey.passed.includes(middleware)) continue;
-    journey.passed.push(middleware);
+    const depth = journey.passed.push(middleware);
     const following = index + 1;
-    let inner: Response | undefined;
-    let given: Promise<Response> | undefined;
-    const next = (): Promise<Response> =>
-      (given = new Promise((resolve) => {
-        const outer = request.onDeadline;
-        let late = false;
-        const deliver = (response: Response): void => {
-          if (late) return discard(response);
-          request.onDeadline = outer;
-          resolve((inner = response));
-        };
-        // The 503 goes out through the middleware, from the innermost that is waiting.
-        request.onDeadline = (error) => {
-          late = true;
-          resolve(pipeline.fail(error, request));
-        };
-        const outcome = settled(pipeline, runLayers(pipeline, layers, following, request, end), request);
-        if (outcome instanceof Promise) void outcome.then(deliver);
-        else deliver(outcome);
-      }));
-    const accept = (answer: unknown): Outcome => {
-      if (answer !== undefined) return answer === inner ? inner! : responseOf(answer);
-      const summary = `the middleware ${middleware.name || `at place ${following}`} gave no response.`;
-      return pipeline.fail(
-        new MicroError('MIDDLEWARE_NO_RESPONSE', summary, { details: { fix: 'return next()' } }),
-        request,
-      );
+    let given: Outcome | undefined;
+    const next = (): Outcome => {
+      const outcome = withFileSettled(pipeline, runLayers(pipeline, layers, following, request, end), request);
+      if (outcome instanceof Promise) return (given = untilDeadline(pipeline, outcome, request, depth));
+      return (given = middleware.eager ? outcome : Promise.resolve(outcome));
     };
     try {
-      const answer: unknown = middleware(request, next);
+      const answer: unknown = middleware(request, next as () => Promise<Response>);
       if (answer === given && given !== undefined) return given;
-      if (!isThenable(answer)) return accept(answer);
-      return Promise.resolve(answer).then(accept, (error: unknown) => pipeline.fail(error, request));
+      if (!isThenable(answer)) return responseFrom(middleware, answer);
+      return settle(pipeline, middleware, answer, request);
     } catch (error) {
       return pipeline.fail(error, request);
     }
@@ -68,9 +46,57 @@ export function runLayers(
   return end(request);
 }
 
+async function settle(
+  pipeline: Pipeline,
+  middleware: Middleware,
+  answer: unknown,
+  request: Request,
+): Promise<Response> {
+  try {
+    return responseFrom(middleware, await answer);
+  } catch (error) {
+    return pipeline.fail(error, request);
+  }
+}
+
+function responseFrom({ name }: Middleware, answer: unknown): Response {
+  if (answer !== undefined) return responseOf(answer);
+  throw new MicroError(
+    'MIDDLEWARE_NO_RESPONSE',
+    `${name ? `the middleware ${name}` : 'a middleware'} gave no response.`,
+    {
+      details: { fix: 'return what next() gives' },
+    },
+  );
+}
+
+/** When the deadline passes, the 503 goes out through the middleware, from the innermost that is waiting. */
+function untilDeadline(
+  pipeline: Pipeline,
+  outcome: Promise<Response>,
+  request: Request,
+  depth: number,
+): Promise<Response> {
+  const waits = (journeyOf(request).waits ??= []);
+  request.onDeadline ??= (error) => {
+    const innermost = waits.sort((a, b) => a.depth - b.depth).pop();
+    innermost?.resolve(pipeline.fail(error, request));
+  };
+  return new Promise((resolve) => {
+    const wait: Wait = { depth, resolve };
+    waits.push(wait);
+    void outcome.then((response) => {
+      const place = waits.indexOf(wait);
+      if (place < 0) return discard(response);
+      waits.splice(place, 1);
+      resolve(response);
+    });
+  });
+}
+
 /** A file is looked at before middleware sees its response, so that a 404, 206 or 304 shows as what it is. */
-function settled(pipeline: Pipeline, outcome: Outcome, request: Request): Outcome {
-  if (!(outcome instanceof Response)) return outcome.then((response) => settled(pipeline, response, request));
+function withFileSettled(pipeline: Pipeline, outcome: Outcome, request: Request): Outcome {
+  if (!(outcome instanceof Response)) return outcome.then((response) => withFileSettled(pipeline, response, request));
   if (!(outcome.getBody() instanceof FileBody)) return outcome;
   return (async () => render(outcome, request))().catch((error: unknown) => pipeline.fail(error, request));
 }

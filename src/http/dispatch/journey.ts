@@ -1,17 +1,26 @@
 import type { Scope } from '../../contracts/index.js';
-import type { Request } from '../message/index.js';
+import type { Request, Response } from '../message/index.js';
 import type { Middleware } from '../pipeline.js';
+
+const NO_FORWARDS: readonly string[] = [];
+
+/** A middleware's `next()` that has not settled. `depth` is how many middleware the request had passed. */
+export interface Wait {
+  readonly depth: number;
+  resolve(response: Response | Promise<Response>): void;
+}
 
 /** What the router remembers of one request. A request that passes no middleware and is not forwarded has none. */
 export class Journey {
   /** The middleware that has run, which a forward does not run again. */
   readonly passed: Middleware[] = [];
   /** The paths of the forwards under way. */
-  forwards: readonly string[] = [];
+  forwards: readonly string[] = NO_FORWARDS;
   /** Whether it has been forwarded, or passed on to a later match. */
   rerouted = false;
   /** Arguments that a forward supplies, as text. They win over the query. */
   given: Readonly<Record<string, unknown>> | undefined = undefined;
+  waits: Wait[] | undefined = undefined;
   scope: Scope | undefined = undefined;
 }
 

@@ -1,6 +1,6 @@
 import type { LogContext, LoggerInterface, LogLevel } from '../../contracts/index.js';
 import { readOptions } from '../../values/index.js';
-import type { Request } from '../message/index.js';
+import { Response, type Request } from '../message/index.js';
 import type { Middleware } from '../pipeline.js';
 import { whenSettled } from './parts/outcome.js';
 import { anyOf } from './parts/paths.js';
@@ -42,16 +42,22 @@ export function accessLog(first?: LoggerInterface | AccessLogOptions, second?: A
     }
   }
 
-  return (request, next) => {
+  function logged(request: Request, path: string, response: Response, start: number): Response {
+    whenSettled(request, response, (status) => write(request, path, status, start));
+    return response;
+  }
+
+  const middleware: Middleware = (request, next) => {
     // A forward changes the path, and the log is about what the client asked for.
     const { path } = request;
     if (isExcepted(path)) return next();
     const start = performance.now();
-    return next().then((response) => {
-      whenSettled(request, response, (status) => write(request, path, status, start));
-      return response;
-    });
+    const outcome = next() as Response | Promise<Response>;
+    if (outcome instanceof Response) return logged(request, path, outcome, start);
+    return outcome.then((response) => logged(request, path, response, start));
   };
+  middleware.eager = true;
+  return middleware;
 }
 
 /** @internal */
