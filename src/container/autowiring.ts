@@ -35,26 +35,24 @@ export function* autowired(site: Site, parameter: Parameter): Steps<Node | undef
     const loaded = yield* loadClass(type, nameOf(node.id));
     const id = idByClass(type, loaded, from, asker);
     if (id !== undefined) return yield* planner.service(id, from);
-    if (named !== undefined && (!loaded || mayBe(site, named, parameter))) return yield* planner.service(named, from);
+    if (named !== undefined && mayBe(site, named, parameter)) return yield* planner.service(named, from);
     if (loaded && !isAbstractClass(loaded, planner.options)) {
       const service = yield* planner.service(loaded, from);
-      return optional && service.broken ? undefined : service;
+      if (!service.broken || (named === undefined && !optional)) return service;
     }
+    if (named !== undefined) return yield* planner.service(named, from);
   }
   if (optional) return undefined;
   const text = parameter.typeText ?? type?.name;
   throw unresolved(node, `"${name}"${text ? ` (${text})` : ''}`, adviceFor(parameter, nameOf(node.id)));
 }
 
-/** A service that is known to be of another class does not win by its name. */
+/** A service that is known to be of another class does not win by its name over the declared one. */
 function mayBe({ from }: Site, id: string, { type }: Parameter): boolean {
   const found = lookUp(id, from)!;
-  if (found instanceof Node) return true;
-  const actual = classOf(found.entry);
+  const actual = found instanceof Node ? undefined : classOf(found.entry);
   const declared = type!.loaded();
-  // A value stands in for any class, as a test's fake does.
-  if (!actual || found.entry.kind === 'value') return true;
-  return declared !== undefined && actual.prototype instanceof declared;
+  return !actual || (declared !== undefined && actual.prototype instanceof declared);
 }
 
 function isContainer({ from }: Site, { name, type }: Parameter): boolean {

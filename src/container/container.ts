@@ -57,7 +57,7 @@ export class Container implements ProvidingContainer {
   #unread: Entry[] = [];
 
   /** What is not defined here is looked for in `parent`. */
-  constructor(definitions?: Definitions, parent?: ContainerInterface, options?: ContainerOptions) {
+  constructor(definitions?: Definitions, parent?: ContainerInterface | Inversify, options?: ContainerOptions) {
     const own = parent instanceof Container ? parent : undefined;
     this.#options = { ...(own && own.#options), ...readOptions('Container', Container.optionTable, options) };
     this.#registry = new Registry(this.#resolver, own && own.#registry);
@@ -122,8 +122,19 @@ export class Container implements ProvidingContainer {
 
   /** For routers: checks all that `id` needs, and gives a way to get it with no further lookup. */
   async provider(id: ServiceId, args?: ConstructorArguments): Promise<Provider> {
+    let version = this.#registry.version;
     const node = await this.#planWaiting({ id, args });
-    return { type: node.type, lifetime: node.lifetime, get: this.#resolver.getter(node) as Provider['get'] };
+    let getter = this.#resolver.getter(node);
+    // A service may be swapped between a router's check and its start.
+    const getAnew = async (scope?: Scope): Promise<unknown> => {
+      const current = this.#registry.version;
+      getter = this.#resolver.getter(await this.#planWaiting({ id, args }));
+      version = current;
+      return getter(scope as Owner);
+    };
+    const get = (scope?: Scope): unknown =>
+      version === this.#registry.version ? getter(scope as Owner) : getAnew(scope);
+    return { type: node.type, lifetime: node.lifetime, get };
   }
 
   /** For routers: every problem that `provider` could reject with. */

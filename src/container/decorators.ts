@@ -8,10 +8,7 @@ export const inject: typeof Inversify.inject = (id) => inversifyNow().inject(id)
 /** inversify's `injectable`. This container does not need it, and honours its scope. */
 export const injectable: typeof Inversify.injectable = (scope) => inversifyNow().injectable(scope);
 
-/**
- * What inversify's decorators say of one parameter or property.
- * @internal
- */
+/** What inversify's decorators say of one parameter or property. */
 export interface Injection {
   /** 0 for `@multiInject`, 1 for `@inject`, 2 for `@unmanaged`. */
   readonly kind: number;
@@ -23,10 +20,7 @@ export interface Injection {
   readonly isFromTypescriptParamType?: boolean;
 }
 
-/**
- * What inversify's decorators say of a class.
- * @internal
- */
+/** What inversify's decorators say of a class. */
 export interface Decorations {
   readonly constructorArguments: readonly (Injection | undefined)[];
   readonly properties: ReadonlyMap<string | symbol, Injection>;
@@ -34,16 +28,12 @@ export interface Decorations {
   readonly scope: 'Singleton' | 'Transient' | 'Request' | undefined;
 }
 
-/**
- * Where reflect-metadata is not loaded, nothing can have been decorated.
- * @internal
- */
+/** Where reflect-metadata is not loaded, nothing can have been decorated. */
 export function decorationsOf(type: Class): Decorations | undefined {
   const { getOwnMetadata } = Reflect as { getOwnMetadata?(key: string, target: object): Decorations | undefined };
   return getOwnMetadata?.('@inversifyjs/core/classMetadataReflectKey', type);
 }
 
-/** @internal */
 export function idOf({ value }: Injection): ServiceId | undefined {
   return typeof value === 'object' ? value.unwrap() : value;
 }

@@ -79,7 +79,6 @@ export interface Entry {
   readonly autowired?: boolean;
 }
 
-/** @internal */
 export const DEFINITION_TABLE = {
   use: 'unknown',
   value: 'unknown',
@@ -94,7 +93,6 @@ export const DEFINITION_TABLE = {
   merge: 'boolean',
 } as const;
 
-/** @internal */
 export const CALL_TABLE = { method: 'string', arguments: 'unknown', batch: 'unknown', select: 'boolean' } as const;
 
 /** An id in words. */

@@ -16,7 +16,7 @@ export class Externals {
     private readonly registry: Registry,
     readonly container: ContainerInterface,
     private readonly resolve: (id: ServiceId) => unknown,
-    private readonly foreignParent: ContainerInterface | undefined,
+    private readonly foreignParent: ContainerInterface | Inversify | undefined,
   ) {}
 
   get inversify(): Inversify {
@@ -40,12 +40,14 @@ export class Externals {
   /** The node of an id that was bound through `container.inversify`. */
   bound(id: ServiceId): Node | undefined {
     if (!this.#inversify?.bindings.isCurrentBound(id)) return undefined;
-    return this.#node(id, id, () => this.#getter(id));
+    return this.#node(id, id, () => getterOf(this.inversify, id));
   }
 
   /** The node of an id that a parent of another make has. */
   inherited(id: ServiceId): Node | undefined {
     const parent = this.foreignParent;
+    if (parent && 'isBound' in parent)
+      return parent.isBound(id) ? this.#node(id, id, () => getterOf(parent, id)) : undefined;
     return parent?.has(id) ? this.#node(id, id, () => () => parent.get(id)) : undefined;
   }
 
@@ -60,7 +62,7 @@ export class Externals {
       const key = Symbol(nameOf(serviceIdentifier));
       const options = { serviceIdentifier, name, tags, optional, chained, isMultiple };
       this.inversify.bind(key).toResolvedValue((service: unknown) => service, [options as never]);
-      return this.#getter(key);
+      return getterOf(this.inversify, key);
     });
   }
 
@@ -81,20 +83,20 @@ export class Externals {
     }
     return node;
   }
+}
 
-  /** inversify tells that a binding is asynchronous only by refusing `get`. */
-  #getter(id: ServiceId): () => unknown {
-    let isAsync = false;
-    return () => {
-      if (!isAsync) {
-        try {
-          return this.inversify.get(id);
-        } catch (error) {
-          isAsync = !(error instanceof MicroError) && messageOf(error).startsWith('Unexpected asynchronous service');
-          if (!isAsync) throw error;
-        }
+/** inversify tells that a binding is asynchronous only by refusing `get`. */
+function getterOf(container: Inversify, id: ServiceId): () => unknown {
+  let isAsync = false;
+  return () => {
+    if (!isAsync) {
+      try {
+        return container.get(id);
+      } catch (error) {
+        isAsync = !(error instanceof MicroError) && messageOf(error).startsWith('Unexpected asynchronous service');
+        if (!isAsync) throw error;
       }
-      return this.inversify.getAsync(id);
-    };
-  }
+    }
+    return container.getAsync(id);
+  };
 }

@@ -1,15 +1,6 @@
-import type { Class } from '../contracts/index.js';
+import { lineageOf } from './class-index.js';
 import type { Entry } from './definition.js';
 import type { Registry } from './registry.js';
-
-/** A class and its parents, nearest first. */
-export function lineageOf(type: Class): Class[] {
-  const lineage: Class[] = [];
-  for (let next = type; typeof next === 'function' && next !== Function.prototype; next = Object.getPrototypeOf(next)) {
-    lineage.push(next);
-  }
-  return lineage;
-}
 
 /** An entry with the definitions of its class and that class's parents applied. Nearer ones win. */
 export function inherit(entry: Entry, registry: Registry): Entry {

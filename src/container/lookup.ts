@@ -37,7 +37,10 @@ export function idByName(name: string, from: Registry): string | undefined {
 export function* loadClass(type: TypeReference, asker: string): Steps<Class | undefined> {
   if (type.kind !== 'class') return undefined;
   const reason = `the module of its dependency ${type.name} must be imported, or the class defined with container.set`;
-  return type.loaded() ?? ((yield { start: () => type.load(), without: { name: asker, reason } }) as Class | undefined);
+  const loaded =
+    type.loaded() ?? ((yield { start: () => type.load(), without: { name: asker, reason } }) as Class | undefined);
+  if (loaded) yield { start: () => prepareSignatures([loaded]) };
+  return loaded;
 }
 
 /** Who is looking for a type. A service is never its own dependency, and a parameter's name settles a tie. */
@@ -54,9 +57,7 @@ export function* idByType(type: TypeReference, from: Registry, asker: Asker): St
     const named = registry.entries.get(type.name);
     if (loaded && (registry.entries.has(loaded) || registry.externals?.bound(loaded))) return loaded;
     if (named && named !== asker.entry && (type.kind === 'interface' || !classOf(named))) return type.name;
-    let classes = loaded ? [loaded] : [...registry.classes(type.kind === 'class' ? type.name : undefined)];
-    if (type.kind === 'interface') yield { start: () => prepareSignatures(classes, asker.options).catch(() => {}) };
-    if (!loaded) classes = classes.filter((candidate) => type.matches(candidate));
+    const classes = loaded ? [loaded] : yield* registry.classes.matching(type);
     const id = choose(type, classes, registry, asker);
     if (id !== undefined) return id;
   }
@@ -73,12 +74,13 @@ export function idByClass(
   if (loaded && lookUp(loaded, from)) return loaded;
   const isAbstract = loaded !== undefined && isAbstractClass(loaded, asker.options);
   for (const registry of from.chain()) {
-    const classes =
-      loaded && !isAbstract
-        ? [loaded]
-        : [...registry.classes()].filter((it) =>
-            loaded ? it === loaded || it.prototype instanceof loaded : type.matches(it),
-          );
+    const { classes: index } = registry;
+    // A class that cannot be imported may still be here, under a name that a bundler gave it.
+    const classes = !loaded
+      ? index.all().filter((it) => type.matches(it))
+      : isAbstract
+        ? index.familyOf(loaded)
+        : [loaded];
     const id = choose(type, classes, registry, asker);
     if (id !== undefined) return id;
   }
@@ -86,7 +88,7 @@ export function idByClass(
 }
 
 export function isAbstractClass(type: Class, options: ReadOptions): boolean {
-  return (readClass(type, options) as { abstract?: boolean }).abstract === true;
+  return readClass(type, options).abstract === true;
 }
 
 function choose(type: TypeReference, classes: Class[], registry: Registry, asker: Asker): ServiceId | undefined {

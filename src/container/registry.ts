@@ -1,4 +1,5 @@
 import type { Class, ServiceId } from '../contracts/index.js';
+import { ClassIndex } from './class-index.js';
 import { type Entry, readDefinition } from './definition.js';
 import type { Externals } from './externals.js';
 import { type Node, Slot } from './node.js';
@@ -13,6 +14,7 @@ export interface Found {
 /** The definitions of a container, or those under a definition's `services`. */
 export class Registry {
   readonly entries = new Map<ServiceId, Entry>();
+  readonly classes = new ClassIndex();
   readonly depth: number;
   /** The registry of the container that this one belongs to. */
   readonly top: Registry;
@@ -24,8 +26,6 @@ export class Registry {
   readonly #slots = new WeakMap<Entry, { service?: Slot; lazy?: Slot }>();
   readonly #inner = new WeakMap<Entry, Registry>();
   readonly #autowired = new WeakMap<Class, Entry>();
-  readonly #byClass = new Map<Class, Set<ServiceId>>();
-  readonly #byName = new Map<string, Set<Class>>();
 
   constructor(
     readonly resolver: Resolver,
@@ -57,19 +57,13 @@ export class Registry {
   add(entry: Entry): void {
     this.entries.set(entry.id, entry);
     for (const type of [entry.id, classOf(entry)].filter((type) => typeof type === 'function')) {
-      this.#byClass.set(type, (this.#byClass.get(type) ?? new Set()).add(entry.id));
-      this.#byName.set(type.name, (this.#byName.get(type.name) ?? new Set()).add(type));
+      this.classes.add(type, entry.id, entry.kind === 'class' && type === entry.use);
     }
     this.#changes++;
   }
 
-  /** The classes that definitions here stand for, or those of one name. */
-  classes(name?: string): Iterable<Class> {
-    return name === undefined ? this.#byClass.keys() : (this.#byName.get(name) ?? []);
-  }
-
   entriesFor(type: Class): Entry[] {
-    return Array.from(this.#byClass.get(type) ?? [], (id) => this.entries.get(id)!);
+    return this.classes.idsOf(type).map((id) => this.entries.get(id)!);
   }
 
   /** A class with no definition belongs to the outermost registry, so that all who can share it do. */

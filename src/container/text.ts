@@ -8,10 +8,7 @@ export class Verbatim {
   constructor(readonly text: string) {}
 }
 
-/**
- * Marks an argument's text as data: it is converted to the parameter's type, and never read as a reference or variable.
- * @internal
- */
+/** Marks an argument's text as data: it is converted to its type, and never read as a reference or variable. */
 export function verbatim(text: string): unknown {
   return new Verbatim(text);
 }

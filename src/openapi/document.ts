@@ -45,7 +45,6 @@ export function openapi(router: Pick<Router, 'endpoints'>, info?: ApiInfo): Open
 /** @internal */
 openapi.optionTable = INFO_TABLE;
 
-/** @internal */
 export function documentOf(endpoints: readonly Endpoint[], heading: Heading): OpenApiDocument {
   const operations = operationsOf(endpoints);
   const schemas = new Schemas();

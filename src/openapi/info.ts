@@ -18,7 +18,6 @@ export type ApiInfo = WithSnakeCase<{
   servers?: string | readonly string[];
 }>;
 
-/** @internal */
 export const INFO_TABLE = {
   title: 'string',
   version: 'string',
@@ -33,16 +32,12 @@ export const INFO_TABLE = {
 const CONTACT = { name: 'string', url: 'string', email: 'string' } as const;
 const LICENSE = { name: 'string', identifier: 'string', url: 'string' } as const;
 
-/**
- * The `info` and `servers` of a document.
- * @internal
- */
+/** The `info` and `servers` of a document. */
 export interface Heading {
   info: { title: string; version: string; [field: string]: unknown };
   servers?: { url: string }[];
 }
 
-/** @internal */
 export function headingOf({ servers = [], contact, license, ...info }: OptionsOf<typeof INFO_TABLE>): Heading {
   const terms = license === undefined ? undefined : readOptions('the license', LICENSE, license);
   if (terms && (!terms.name || (terms.identifier && terms.url))) {

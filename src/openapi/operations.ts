@@ -1,7 +1,7 @@
 import type { Endpoint, Route } from '../http/index.js';
 import { freeName } from './schemas.js';
 
-const VERBS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
+const VERBS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'trace'];
 /** What stands for "every verb". */
 const USUAL_VERBS = ['get', 'post', 'put', 'patch', 'delete'];
 const PLACEHOLDER = /\{[^{}]*\}/g;
@@ -16,7 +16,7 @@ export interface Operation {
   id: string;
 }
 
-/** The operations of a table. Where a path and verb has several endpoints, the first wins. */
+/** The operations of a table, sorted by path. Where a path and verb has several endpoints, the first wins. */
 export function operationsOf(endpoints: readonly Endpoint[]): Operation[] {
   // To OpenAPI, paths that differ only in the names of their placeholders are one path.
   const firsts = new Map<string, Endpoint>();
@@ -32,7 +32,11 @@ export function operationsOf(endpoints: readonly Endpoint[]): Operation[] {
       operations.set(`${verb} ${shape}`, { endpoint, verb, path, placeholders, id: '' });
     }
   }
-  return identify([...operations.values()]);
+  return identify(
+    [...operations.values()].sort(
+      (a, b) => Number(a.path > b.path) - Number(a.path < b.path) || VERBS.indexOf(a.verb) - VERBS.indexOf(b.verb),
+    ),
+  );
 }
 
 /** An id comes from the route's name, or else from the verb and path, so that no other route can change it. */
@@ -42,7 +46,7 @@ function identify(operations: Operation[]): Operation[] {
   const nameOf = ({ endpoint: { route } }: Operation): string | undefined =>
     counts.get(route) === 1 ? route.name : undefined;
   const taken = new Set(operations.map(nameOf));
-  for (const operation of operations.toSorted((a, b) => Number(a.path > b.path) - Number(a.path < b.path))) {
+  for (const operation of operations) {
     const words = operation.path.replaceAll('{', ' by ').match(/[\p{L}\p{N}]+/gu) ?? ['root'];
     const spelt = operation.verb + words.map((word) => word.replace(/^./u, (first) => first.toUpperCase())).join('');
     taken.add((operation.id = nameOf(operation) ?? freeName(spelt, taken)));

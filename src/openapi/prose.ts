@@ -9,6 +9,6 @@ export function markdownOf(comment: string | undefined): string | undefined {
 /** A comment's first sentence, which is plain text, and the rest of it. */
 export function summarise(comment = ''): { summary?: string; description?: string } {
   const end = /(?<=[.!?])(?<!\b(?:e\.g|i\.e)\.)\s+(?!\p{Ll})|\n[ \t]*\n\s*/u.exec(comment);
-  const summary = comment.slice(0, end?.index).replace(/\s+/g, ' ') || undefined;
+  const summary = comment.slice(0, end?.index).replace(/\s+/g, ' ').replaceAll('`', '') || undefined;
   return { summary, description: markdownOf(end ? comment.slice(end.index + end[0].length) : undefined) };
 }

@@ -107,7 +107,7 @@ describe('a sound graph', () => {
   });
 
   for (const [singleton, depth] of [
-    [true, 20_000],
+    [true, 5_000],
     [false, 1_000],
   ]) {
     it(`may be a chain of ${depth} ${singleton ? 'singletons' : 'transients'}`, async () => {

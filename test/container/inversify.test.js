@@ -88,6 +88,12 @@ describe('container.inversify', () => {
     expect([container.get('host'), container.inversify.get('host')]).to.eql(['fake', 'fake']);
   });
 
+  it('is joined by a bare inversify container as the parent', () => {
+    const parent = new inversify.Container();
+    parent.bind('host').toConstantValue('mx');
+    expect(new Container({ url: { factory: (host) => `smtp://${host}` } }, parent).get('url')).to.equal('smtp://mx');
+  });
+
   it('reports a cycle that runs through a binding', async () => {
     const container = new Container({ a: { factory: (b) => b } });
     container.inversify.bind('b').toResolvedValue((a) => a, ['a']);

@@ -1,6 +1,9 @@
 import { expect } from 'chai';
+import { build } from 'esbuild';
 import { securityHeaders } from 'micro-toolkit/http';
 import { apiDocs, openapi } from 'micro-toolkit/openapi';
+import { run } from '../support/processes.js';
+import { root, scratch } from '../support/scratch.js';
 import { emptyRouter } from './tracker.js';
 
 function serving(options) {
@@ -54,6 +57,23 @@ describe('apiDocs', () => {
   it('serves no page if told so', async () => {
     const router = serving({ page: '0' });
     expect([(await router.fetch('/docs')).status, (await router.fetch('/openapi.json')).status]).to.eql([404, 200]);
+  });
+
+  it('gives the install command at the start where the package of the page is missing', async () => {
+    const cwd = scratch();
+    const contents = "import { apiDocs } from 'micro-toolkit/openapi'; await apiDocs({}).ready();";
+    await build({
+      stdin: { contents, resolveDir: root },
+      conditions: ['micro-toolkit-source'],
+      external: ['ts-morph'],
+      bundle: true,
+      platform: 'node',
+      format: 'esm',
+      outfile: `${cwd}/main.mjs`,
+      logLevel: 'error',
+    });
+    const { stderr } = await run(process.execPath, ['main.mjs'], { cwd });
+    expect(stderr).to.match(/PEER_MISSING.*\n.*npm install swagger-ui-dist/);
   });
 
   it('refuses one path for both', () => {
