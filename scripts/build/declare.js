@@ -1,0 +1,34 @@
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+
+/** Writes the declarations of the package at `root` to `out`: one for each source file that a subpath's types need. */
+export function declare(root, out) {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const args = [tsc, '--project', 'tsconfig.build.json', '--outDir', out];
+  const { status } = spawnSync(process.execPath, args, { cwd: root, stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(1);
+
+  const { exports } = JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8'));
+  const entries = Object.values(exports).flatMap(({ types }) => types ?? []);
+  const needed = new Set(entries.map((file) => path.join(out, path.relative('dist', file))));
+  for (const file of needed) {
+    for (const [, name, kind] of readFileSync(file, 'utf8').matchAll(
+      /(?:from |import\(?\s?)['"](\..*?)\.(c?)js['"]/g,
+    )) {
+      needed.add(path.resolve(path.dirname(file), `${name}.d.${kind}ts`));
+    }
+  }
+  prune(out, needed);
+}
+
+/** Removes the other declarations, and says whether the folder is empty then. */
+function prune(folder, needed) {
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const file = path.join(folder, entry.name);
+    const unneeded = entry.isDirectory() ? prune(file, needed) : /\.d\.c?ts$/.test(file) && !needed.has(file);
+    if (unneeded) rmSync(file, { recursive: true });
+  }
+  return readdirSync(folder).length === 0;
+}
