@@ -1,6 +1,7 @@
 import cluster, { type Worker } from 'node:cluster';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MicroError, type LoggerInterface } from '../../contracts/index.js';
+import { closeUndeliveredConnections } from './handoff.js';
 import { StartFailure, WORKER_MARK, type Report } from './report.js';
 
 interface WorkerOptions {
@@ -82,6 +83,7 @@ export class Workers<Facts> {
     return new Promise((resolve, reject) => {
       if (this.#stopping) return;
       const worker = cluster.fork({ [WORKER_MARK]: '1' });
+      closeUndeliveredConnections(worker.process);
       const born = Date.now();
       this.#alive.add(worker);
       this.#starting.add(worker);

@@ -42,7 +42,7 @@ const entry: Group = {
 export const shape: Group = {
   about: 'What runs around the actions, the outermost first.',
   keys: {},
-  entries: { name: 'use', shape: entry },
+  entries: { name: 'layer', shape: entry },
 };
 
 /** Adds the middleware in order. Tells whether that of `<auth>` was given a place among them. */

@@ -41,9 +41,9 @@ export function placed(error: unknown, entry: Entry | undefined): MicroError {
   if (!(error instanceof MicroError)) {
     return new MicroError('APP_START_FAILED', messageOf(error), { details: entry?.details(), cause: error });
   }
-  if (!entry || error.details.at) return error;
-  return new MicroError(error.code, error.summary, {
-    details: { ...entry.details(), ...error.details },
-    cause: error.cause ?? error,
-  });
+  const { at, ...others } = error.details;
+  if (!entry || /:\d+:\d+$/.test(at ?? '')) return error;
+  // Any other `at` points into a value, as with the column of a pattern.
+  const details = { ...entry.details(), in: at, ...others };
+  return new MicroError(error.code, error.summary, { details, cause: error.cause ?? error });
 }
