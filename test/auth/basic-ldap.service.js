@@ -1,8 +1,11 @@
 import { expect } from 'chai';
+import path from 'node:path';
+import { Application } from 'micro-toolkit/app';
 import { BasicLdap } from 'micro-toolkit/auth';
 import { startSlapd } from '../db/servers.js';
 import { failure } from '../db/suite.js';
 import { until } from '../support/processes.js';
+import { project } from '../support/scratch.js';
 import { basic, behavesLikeAnAdapter, secured } from './suite.js';
 
 describe('BasicLdap, against slapd', () => {
@@ -70,6 +73,27 @@ describe('BasicLdap, against slapd', () => {
   it("gives the directory's spelling of a name, and no attribute that was not asked for", async () => {
     const { body } = await secured(create()).call(basic('ANN ', 'ann-pass:1'));
     expect(body).to.deep.equal({ identifier: 'ann', attributes: {}, adapter: 'basicLdap' });
+  });
+
+  it('is set up by XML alone', async () => {
+    const { uri, binddn, bindpw, basedn } = slapd.options;
+    const folder = project({
+      'ca.pem': slapd.ca,
+      'me.js': 'export class Me { get(identity) { return identity; } }',
+      'config.xml': `<config version="1.0"><production>
+        <auth><directory class="basicLdap">
+          <config uri="${uri}" tls="1" ca="{FILE(ca.pem)}" binddn="${binddn}" bindpw="${bindpw}" basedn="${basedn}">
+            <attribute_map><groups attr="memberOf" type="array"/><mail/></attribute_map>
+          </config>
+        </directory></auth>
+        <routes><me path="/me" class="./me.js#Me"/></routes>
+      </production></config>`,
+    });
+    const app = await Application.fromXml(path.join(folder, 'config.xml'), 'production');
+    const response = await app.router.fetch('/me', { headers: { authorization: ann } });
+    await app.close();
+    const attributes = { groups: ['cn=staff,dc=test'], mail: 'ann@example.org' };
+    expect(await response.json()).to.deep.equal({ identifier: 'ann', attributes, adapter: 'directory' });
   });
 
   it('refuses a name that finds two accounts', async () => {
