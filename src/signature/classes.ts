@@ -67,7 +67,8 @@ function codeOf(
   if (typed) {
     const { record } = typed;
     for (const [name, one] of record.methods) {
-      if (typeof target.prototype[name] === 'function') methods.set(name, signatureOf(one, typed));
+      if (typeof target.prototype[name] === 'function' && !methods.has(name))
+        methods.set(name, signatureOf(one, typed));
     }
     const parameters = passesOn ? inherited.signature.parameters : withLoadedTypes(record.parameters, typed, target);
     const { name, description, abstract } = record;

@@ -35,7 +35,8 @@ export function identifyFunction(
 ): FunctionRecord | undefined {
   const exact = keepsNames(origin);
   const parameters = outlineOf(target)?.parameters ?? [];
-  const candidates = functions.filter(({ names }) => isLowered(target) || fitsNames(parameters, names, exact));
+  const lowered = isLowered(target);
+  const candidates = functions.filter(({ names }) => lowered || fitsNames(parameters, names, exact));
   if (exact && candidates.length === 1) return candidates[0];
   const position = origin.position?.();
   if (position) return innermost(candidates, position);

@@ -55,8 +55,7 @@ export function originOf(target: Callable): Origin {
   const imported = place && isTypeScript(place.file) ? undefined : importedOrigin(target, place);
   if (imported) return imported;
   if (!canLocate()) {
-    const typed = isTypeScript(process.argv[1] ?? '') || generatedModules().length > 0;
-    return typed
+    return generatedModules().length > 0 || isTyped(process.argv[1])
       ? { kind: 'unplaced', reason: 'this runtime cannot tell which file holds it' }
       : { kind: 'plain', owner: 'application' };
   }
@@ -65,6 +64,7 @@ export function originOf(target: Callable): Origin {
   }
   if (isToolkit(place.file)) return { kind: 'plain', owner: 'toolkit', place };
   if (!isTypeScript(place.file)) return compiledOrigin(place, scriptOf(place.file));
+  if (!hasCompiler()) return { kind: 'unplaced', reason: 'a bundled toolkit cannot read TypeScript', place };
   return { kind: 'source', source: place.file, place, position: () => loadedPosition(place) };
 }
 
@@ -79,6 +79,12 @@ export function typesLost(name: string, reason: string, { place, script }: Aroun
         : 'run `micro-toolkit signatures` with each build, and deploy the file that it writes',
     },
   });
+}
+
+/** Where functions cannot be located, the entry file speaks for the whole program. */
+function isTyped(entry: string | undefined): boolean {
+  if (entry === undefined || !fs.existsSync(entry)) return false;
+  return isTypeScript(entry) || scriptOf(entry).evidence !== undefined || generatedAround(entry).length > 0;
 }
 
 /** A class that a generated module imports is known by itself, which spares decoding the source map of a bundle. */

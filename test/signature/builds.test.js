@@ -150,6 +150,12 @@ describe('One application', function () {
       await expectAnswers(await deploy(), ['app.mjs']);
     });
 
+    it('gives them when its packages stay outside the bundle', async () => {
+      const deployed = await copyOf(folder);
+      cpSync(await deploy({ packages: 'external', banner: {} }), deployed, { recursive: true });
+      await expectAnswers(deployed, ['app.mjs']);
+    });
+
     it('gives them for classes without a source map, and asks for one for closures', async () => {
       const deployed = await deploy({ sourcemap: false });
       await expectAnswers(deployed, ['app.mjs'], { env: { NO_CLOSURES: '1' } });

@@ -4,7 +4,7 @@ import { Kysely } from 'kysely';
 import { Config, Logger, Memory, Router } from 'micro-toolkit';
 import { SENT, TAKEN } from '../../src/signature/schemas.ts';
 import { Store, WallClock } from './fixtures/store.ts';
-import { Answers, closures, Crud, Takes, Trees } from './fixtures/types.ts';
+import { Answers, AuditedTrees, closures, Crud, Takes, Trees } from './fixtures/types.ts';
 import { Namesake, Wired } from './fixtures/wiring.ts';
 import { byName, convert, prepareSignatures, readClass, readFunction } from './reading.js';
 
@@ -126,6 +126,7 @@ describe('The signature of TypeScript', () => {
     expect(all.callback.typeText).to.equal('() => void (it is a function)');
     expect(all.nested.typeText).to.include('nested.rows[].store is the class Store');
     expect(all.forged.typeText).to.include('forged.owner is an Identity');
+    expect(all.marked.typeText).to.include('"token" from the header');
     expect(all.misspelt.typeText).to.include('"@format emial"');
   });
 
@@ -147,6 +148,19 @@ describe('The signature of TypeScript', () => {
       getMine() {}
     }
     expect([...readClass(Mine).methods.keys()]).to.have.members(['getOwn', 'put', 'getMine']);
+  });
+
+  it('adds the methods of a mixin to those of the class that it was given', () => {
+    const { methods, parameters } = readClass(AuditedTrees);
+    expect([...methods.keys()]).to.have.members(['getOwn', 'put', 'getLog']);
+    expect([parameters[0].type.name, methods.get('getLog').parameters[0].typeText]).to.deep.equal(['Store', 'Date']);
+  });
+
+  it("takes neither Prettier's pragma nor the previous line's comment for a constraint", () => {
+    expect(Object.values(taken('commented')).map(({ schema }) => schema)).to.deep.equal([
+      { type: 'number' },
+      { type: 'number' },
+    ]);
   });
 
   it('tells closures of the same text apart', () => {

@@ -17,7 +17,10 @@ export function commentOf(node: ts.Node | undefined): Comment {
   if (!node || node.pos < 0) return NONE;
   const { text } = node.getSourceFile();
   const ranges = [
-    ...(ts.getTrailingCommentRanges(text, node.pos) ?? []),
+    // One on the line of the previous token is this node's only if the node is on that line too.
+    ...(ts.getTrailingCommentRanges(text, node.pos) ?? []).filter(
+      ({ end }) => !text.slice(end, node.getStart()).includes('\n'),
+    ),
     ...(ts.getLeadingCommentRanges(text, node.pos) ?? []),
   ];
   const range = ranges.findLast(({ pos, end }) => text.startsWith('/**', pos) && end - pos > 4);
@@ -54,7 +57,8 @@ export function rulesOf(comment: Comment): Rules {
   const rules: Record<string, unknown> = {};
   for (const [name, text] of comment.tags) {
     const on = CONSTRAINTS.get(name)?.on;
-    if (on === undefined) continue;
+    // A bare `@format` is Prettier's pragma.
+    if (on === undefined || (name === 'format' && text === '')) continue;
     const line = text.split('\n')[0]!.trim();
     const word = line.split(/\s/)[0]!;
     if (name === 'pattern') rules[name] = line;

@@ -45,7 +45,8 @@ function classRecordOf(node: ts.ClassLikeDeclaration, symbols: Symbols): ClassRe
   const construct = chosen(checker.getTypeOfSymbol(symbol).getConstructSignatures(), symbols);
   const methods = propertiesOf(instance).flatMap((member): [string, SignatureRecord][] => {
     const [declaration] = member.declarations ?? [];
-    if (!(member.flags & ts.SymbolFlags.Method) || isHidden(member) || !isActionName(member.name)) return [];
+    const isMethod = member.declarations?.some((one) => ts.isMethodDeclaration(one) || ts.isMethodSignature(one));
+    if (!isMethod || isHidden(member) || !isActionName(member.name)) return [];
     // `getMaxListeners` of an EventEmitter is no action.
     if (!declaration || isPlatform(declaration)) return [];
     const signature = chosen(checker.getNonNullableType(checker.getTypeOfSymbol(member)).getCallSignatures(), symbols);
@@ -56,9 +57,15 @@ function classRecordOf(node: ts.ClassLikeDeclaration, symbols: Symbols): ClassRe
     return name && !isStatic(member) ? [[name, namesOf(member)]] : [];
   });
   const parent = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
+  const base = parent && checker.getTypeAtLocation(parent.expression);
+  // A mixin or a decorator extends whichever class it is given.
+  const given =
+    parent &&
+    nodesOf(parent, ts.isIdentifier).some((name) =>
+      checker.getSymbolAtLocation(name)?.declarations?.some(ts.isParameter),
+    );
   const unknownParent =
-    parent && checker.getTypeAtLocation(parent.expression).flags & ts.TypeFlags.Any ? true : undefined;
-  if (unknownParent) symbols.incomplete = true;
+    (base && (symbols.isUnresolved(base) || given || Boolean(base.flags & ts.TypeFlags.Any))) || undefined;
   return {
     name: (node.name ?? holder?.name)?.getText() ?? 'default',
     span: spanOf(node),

@@ -18,9 +18,10 @@ import {
   wordsOf,
 } from './kinds.js';
 import { literalOf } from './literals.js';
+import { sourceOf } from './markers.js';
 import { isPlatform } from './program.js';
 import { SchemaWriter } from './schema.js';
-import { toolkitNameOf, type Symbols } from './symbols.js';
+import type { Symbols } from './symbols.js';
 
 /** A parameter, or an entry of a destructured one. */
 interface Slot {
@@ -31,8 +32,6 @@ interface Slot {
   readonly optional: boolean;
   readonly comment: Comment;
 }
-
-const SOURCES: Readonly<Record<string, ParameterRecord['role']>> = { Body: 'body', Header: 'header', Cookie: 'cookie' };
 
 /** The record of a function or a method. */
 export function signatureOf(
@@ -149,20 +148,6 @@ function recordOf(slot: Slot, symbols: Symbols): ParameterRecord {
     const where = error.path === '' ? 'it' : `${name}${error.path}`.slice(0, 80);
     return { ...base, role: 'unsendable', type: named, typeText: `${typeText} (${where} ${error.message})` };
   }
-}
-
-/** `Body`, `Header` or `Cookie`, however many aliases lie between. They are their argument, so only the text shows them. */
-function sourceOf(node: ts.TypeNode | undefined, symbols: Symbols, depth = 0): ParameterRecord['role'] | undefined {
-  if (!node || depth > 20) return undefined;
-  const among = (nodes: readonly ts.TypeNode[]): ParameterRecord['role'] | undefined =>
-    nodes.map((one) => sourceOf(one, symbols, depth + 1)).find(Boolean);
-  if (ts.isParenthesizedTypeNode(node)) return among([node.type]);
-  if (ts.isUnionTypeNode(node) || ts.isIntersectionTypeNode(node)) return among(node.types);
-  const alias = symbols.named(node)?.declarations?.find(ts.isTypeAliasDeclaration);
-  if (!alias) return undefined;
-  return (
-    SOURCES[toolkitNameOf(alias) ?? ''] ?? among([alias.type, ...((node as ts.TypeReferenceNode).typeArguments ?? [])])
-  );
 }
 
 /** The class or the named type of a parameter, unless it is the language's own. */

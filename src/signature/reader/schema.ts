@@ -16,6 +16,7 @@ import {
   wordsOf,
 } from './kinds.js';
 import { primitiveSchema, unionSchema } from './literals.js';
+import { sourceOf } from './markers.js';
 import { nameOf } from './names.js';
 import { isPlatform } from './program.js';
 import type { Symbols } from './symbols.js';
@@ -169,7 +170,14 @@ export class SchemaWriter {
       const held = checker.getTypeOfSymbol(field);
       const inherited = isClass && field.flags & ts.SymbolFlags.Accessor;
       if (this.#answer && (isCallable(held) || isHidden(field) || inherited)) continue;
-      const comment = commentOf(field.declarations?.[0]);
+      const [declaration] = field.declarations ?? [];
+      const source =
+        !this.#answer &&
+        declaration &&
+        ts.isPropertySignature(declaration) &&
+        sourceOf(declaration.type, this.#symbols);
+      if (source) throw new Unsendable(`takes "${field.name}" from the ${source}, which only a parameter can`);
+      const comment = commentOf(declaration);
       const rules = { ...rulesOf(comment), ...notesOf(comment) };
       properties.push([
         field.name,

@@ -2,12 +2,12 @@ import { messageOf, MicroError } from '../../contracts/index.js';
 import { parseJson } from '../locate/files.js';
 import type { Job, Reading } from './records.js';
 
-/** The arguments and options that start the reader, or nothing in a bundle, which has left it behind. */
-function command():
-  [args: string[], options: { env: NodeJS.ProcessEnv; maxBuffer: number; encoding: 'utf8' }] | undefined {
-  const here: string | undefined = import.meta.url;
-  const [, folder, extension] = /^(.*\/signature\/)(?:stored\/compiler|index)\.([jt]s)(\?|$)/.exec(here ?? '') ?? [];
-  if (extension === undefined) return undefined;
+// In a bundle of the application this module has another name, or none, and the reader has been left behind.
+const here = (import.meta.url as string | undefined) ?? '';
+const [, folder, extension] = /^(.*\/signature\/)(?:stored\/compiler|index)\.([jt]s)(\?|$)/.exec(here) ?? [];
+
+/** The arguments and options that start the reader. */
+function command(): [args: string[], options: { env: NodeJS.ProcessEnv; maxBuffer: number; encoding: 'utf8' }] {
   const { fileURLToPath, pathToFileURL } = process.getBuiltinModule('node:url');
   const { resolve } = process.getBuiltinModule('node:module').createRequire(here);
   const loader = extension === 'ts' ? ['--import', pathToFileURL(resolve('tsx')).href] : [];
@@ -19,12 +19,12 @@ function command():
 
 /** Whether this copy of the toolkit can run the compiler. */
 export function hasCompiler(): boolean {
-  return command() !== undefined;
+  return extension !== undefined;
 }
 
 /** Runs the compiler in a child process and waits for it. */
 export function compileNow(jobs: readonly Job[]): Reading[] {
-  const [args, options] = command()!;
+  const [args, options] = command();
   const { spawnSync } = process.getBuiltinModule('node:child_process');
   let result;
   try {
@@ -40,7 +40,7 @@ export function compileNow(jobs: readonly Job[]): Reading[] {
 
 /** Runs the compiler in a child process. */
 export async function compileLater(jobs: readonly Job[]): Promise<Reading[]> {
-  const [args, options] = command()!;
+  const [args, options] = command();
   const { execFile } = process.getBuiltinModule('node:child_process');
   const [stdout, reason] = await new Promise<[string, string]>((resolve) => {
     const child = execFile(process.execPath, args, options, (error, output, stderr) =>
