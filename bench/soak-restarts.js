@@ -1,4 +1,4 @@
-// Restarts under constant load on loopback: node --import tsx --conditions=micro-toolkit-source bench/soak-restarts.js
+// Restarts under constant load on loopback: npm run build && node bench/soak-restarts.js
 // Its arguments are the seconds of load before each event (10), and how often each event is repeated (5). Needs nginx.
 import { CLIENTS, killWorker, replaceWorkers, rollingRestart, terminate } from '../test/app/support/restarts.js';
 

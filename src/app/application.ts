@@ -25,7 +25,12 @@ export class Application {
    * yet, so a test can still swap one. The environment is `MICRO_ENV` by default, or else `production`.
    */
   static async fromXml(files: string | URL | readonly (string | URL)[], environment?: string): Promise<Application> {
-    const [{ assemble }, { Assembly }] = await Promise.all([import('./assemble.js'), import('./assembly.js')]);
+    const { assemble, Assembly, MicroError: imported } = await import('./assemble.js');
+    if (imported !== MicroError) {
+      throw new MicroError('APP_TWO_COPIES', 'a loader has made a CommonJS copy of the toolkit, beside the real one.', {
+        details: { fix: 'set "type": "module" in package.json, or start with "micro-toolkit serve"' },
+      });
+    }
     const env = environment ?? (process.env.MICRO_ENV || 'production');
     return new Application(await assemble(new Assembly({ config: [files].flat(), env }), 'use'));
   }
@@ -58,7 +63,7 @@ export class Application {
 
   async #start(): Promise<RunningServer> {
     const { assembly } = this.#parts;
-    const { checkServices } = await import('./sections/services.js');
+    const { checkServices } = await import('./assemble.js');
     await checkServices(assembly);
     assembly.problems.raise();
     const { url, port } = await this.router.run();

@@ -12,6 +12,11 @@ import { useMiddleware } from './sections/middleware.js';
 import { addRoutes } from './sections/routes.js';
 import { defineServices } from './sections/services.js';
 
+// So that `Application` gets all that it loads late with one import.
+export { MicroError } from '../contracts/index.js';
+export { Assembly } from './assembly.js';
+export { checkServices } from './sections/services.js';
+
 /** What an application is made of. */
 export interface Parts {
   readonly assembly: Assembly;

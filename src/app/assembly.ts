@@ -1,7 +1,7 @@
 import { Config, Xml, type Entry } from '../config/index.js';
 import { Container, type ContainerOptions } from '../container/index.js';
 import { MicroError } from '../contracts/index.js';
-import { Locator } from './modules/locator.js';
+import { Locator, type Preference } from './modules/locator.js';
 import { namesOf } from './names.js';
 import { Needs } from './needs.js';
 import { SECTIONS, type SectionName } from './sections/index.js';
@@ -13,8 +13,8 @@ import { Reader, type Setting } from './xml/reader.js';
 export interface Plan {
   readonly config: readonly (string | URL)[];
   readonly env: string;
-  /** Whether TypeScript is run as it is although there is a build. By default, everywhere but in production. */
-  readonly fromSource?: boolean;
+  /** What to load in production, the build by default. Every other environment prefers the sources. */
+  readonly inProduction?: Preference;
   /** Whether stdout carries a command's result, so that logs must go to stderr. */
   readonly keepsStdout?: boolean;
 }
@@ -30,12 +30,12 @@ export class Assembly {
   #container: Container | undefined;
 
   constructor(readonly plan: Plan) {
-    const { config: files, env, fromSource } = plan;
+    const { config: files, env, inProduction = 'build' } = plan;
     const { config, problems } = Config.check(readFiles(files, env));
     this.config = config;
     for (const problem of problems) this.problems.add(problem);
     const isProduction = env === 'production' || process.env.NODE_ENV === 'production';
-    this.#locator = new Locator((fromSource ?? !isProduction) ? 'source' : 'build');
+    this.#locator = new Locator(isProduction ? inProduction : 'source');
     this.#reader = new Reader(this.problems, namesOf(serviceNames(this.top), this.#locator, this.needs));
   }
 

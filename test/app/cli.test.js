@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
-import { project, root, scratch } from '../support/scratch.js';
+import { builtProject } from '../support/built.js';
+import { root, scratch } from '../support/scratch.js';
 import { cli, configOf } from './support/applications.js';
 
 const COMMANDS = 'init dev serve routes check config services signatures openapi migrate run'.split(' ');
@@ -51,7 +52,7 @@ const FILES = {
 describe('the command line', function () {
   this.timeout(120_000);
   let folder;
-  before(() => (folder = project(FILES)));
+  before(async () => (folder = await builtProject(FILES)));
 
   /** The output of a command that succeeds. */
   async function output(line, cwd = folder, env) {
@@ -84,12 +85,12 @@ describe('the command line', function () {
       ['--json', '--stack'].map((flag) => cli(folder, ['routes', '-e', 'x', flag])),
     );
     expect(JSON.parse(json.stderr).error.code).to.equal('CONFIG_UNKNOWN_ENVIRONMENT');
-    expect(stack.stderr).to.match(/^\s+at .*\.ts:\d+/m);
+    expect(stack.stderr).to.match(/^\s+at .*\.js:\d+/m);
   });
 
   describe('check', () => {
     it('finds nothing in a sound application, and opens no log and no database', async () => {
-      const sound = project(FILES);
+      const sound = await builtProject(FILES);
       expect(await output('check', sound)).to.equal('No problems in production.\n');
       expect(existsSync(path.join(sound, 'var'))).to.equal(false);
     });
@@ -107,7 +108,7 @@ describe('the command line', function () {
         ['ROUTE_NO_ACTION', '<e path="/e" class="./all.js#Idle"/></routes>'],
         ['APP_INVALID_ENTRY', '<middleware><f class="./all.js#Idle"/></middleware><comands/>'],
       ];
-      const broken = project({
+      const broken = await builtProject({
         'config.xml': configOf(lines.map(([, line]) => line).join('\n')),
         'all.js': `export class Mailer { constructor(host) {} }
           export class Egg { constructor(hen) {} }
@@ -184,7 +185,7 @@ describe('the command line', function () {
   });
 
   it('openapi prints the document with its security schemes, and does not connect', async () => {
-    const untouched = project(FILES);
+    const untouched = await builtProject(FILES);
     const { info, paths, components } = JSON.parse(await output('openapi', untouched));
     expect([info.title, Object.keys(paths), components.securitySchemes.keys.name]).to.eql([
       'Notes',
@@ -195,7 +196,7 @@ describe('the command line', function () {
   });
 
   it('migrate applies, reverts and lists', async () => {
-    const own = project(FILES);
+    const own = await builtProject(FILES);
     expect(await output('migrate', own)).to.equal('Applied 1-notes.\nApplied 2-tags.\n');
     expect(await output('migrate --down --json', own)).to.eql({ reverted: ['2-tags'] });
     expect(await output('migrate --status', own)).to.match(/^1-notes {2}applied {2}\d{4}-.*Z\n2-tags {3}pending\n$/);

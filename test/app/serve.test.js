@@ -4,8 +4,9 @@ import { get } from 'node:http';
 import { createServer } from 'node:net';
 import path from 'node:path';
 import { expect } from 'chai';
+import { builtProject } from '../support/built.js';
 import { until } from '../support/processes.js';
-import { project, writeFiles } from '../support/scratch.js';
+import { writeFiles } from '../support/scratch.js';
 import { cli, closedAfterEach, configOf, listening, startCli } from './support/applications.js';
 
 const answering = (word) => `export default () => ({ word: '${word}', pid: process.pid });`;
@@ -49,7 +50,7 @@ describe('serving', function () {
   const logOf = (folder, name = 'app.log') => readFileSync(path.join(folder, 'var', name), 'utf8');
 
   it('prints where it listens as one line of JSON, outlives SIGUSR2, and exits with 0 on two SIGINTs', async () => {
-    const folder = project(FILES);
+    const folder = await builtProject(FILES);
     const server = open(startCli(folder, ['serve', '--json']));
     const banner = JSON.parse((await server.printed(/^.*\n/))[0]);
     expect(banner).to.include({ environment: 'production', try: `curl ${banner.url}/word`, pid: server.child.pid });
@@ -62,7 +63,10 @@ describe('serving', function () {
   });
 
   it('logs an uncaught error before it ends', async () => {
-    const folder = project({ ...FILES, 'src/word.js': `export default () => void setTimeout(() => null.boom, 50);` });
+    const folder = await builtProject({
+      ...FILES,
+      'src/word.js': `export default () => void setTimeout(() => null.boom, 50);`,
+    });
     const server = await start(folder, ['serve']);
     await fetch(`${server.url}/word`);
     expect((await server.exited).code).to.equal(1);
@@ -86,7 +90,7 @@ describe('serving', function () {
     for (const [name, failure] of Object.entries(FAILURES)) {
       it(name, async () => {
         const [args, env, message] = failure();
-        const { code, stdout, stderr } = await cli(project(FILES), args, env);
+        const { code, stdout, stderr } = await cli(await builtProject(FILES), args, env);
         expect({ code, stdout }).to.eql({ code: 1, stdout: '' });
         expect(stderr).to.match(message);
         expect(stderr.match(/^\S/gm), stderr).to.have.length(1);
@@ -97,7 +101,7 @@ describe('serving', function () {
 
   describe('with workers', () => {
     it('reopens the log of each on SIGHUP, and they end with the primary', async () => {
-      const folder = project(FILES);
+      const folder = await builtProject(FILES);
       const server = await start(folder, ['serve'], { WORKERS: 2 });
       expect(server.stdout).to.include('(production, 2 workers)');
       const pids = await workersOf(server.url);
@@ -116,7 +120,7 @@ describe('serving', function () {
     });
 
     it('keeps the old ones if the new cannot start, and replaces a dead one once it can', async () => {
-      const folder = project(FILES);
+      const folder = await builtProject(FILES);
       const server = await start(folder, ['serve'], { WORKERS: 2 });
       const pids = await workersOf(server.url);
       writeFiles(folder, { 'src/word.js': `throw new Error('a bad release');` });
@@ -132,7 +136,7 @@ describe('serving', function () {
     });
 
     it('closes a connection that was on its way to a worker when it died', async () => {
-      const server = await start(project(FILES), ['serve'], { WORKERS: 2 });
+      const server = await start(await builtProject(FILES), ['serve'], { WORKERS: 2 });
       const [victim] = await workersOf(server.url);
       process.kill(victim, 'SIGSTOP');
       const ends = [];
@@ -145,7 +149,7 @@ describe('serving', function () {
 
   describe('in dev', () => {
     it('reloads on a change, and survives a broken edit of the code or the config, and an edit that hangs', async () => {
-      const folder = project({ ...FILES, 'src/word.js': 'export default (' });
+      const folder = await builtProject({ ...FILES, 'src/word.js': 'export default (' });
       const dev = open(startCli(folder, ['dev']));
       await dev.printed(/APP_MODULE_FAILED[^]*Waiting for a change/);
       writeFiles(folder, { 'src/word.js': answering('one') });

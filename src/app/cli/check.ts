@@ -25,7 +25,7 @@ export default async function check(options: Options): Promise<number> {
 }
 
 async function examine(options: Options): Promise<{ problems: MicroError[]; warnings: string[] }> {
-  const assembly = new Assembly(options);
+  const assembly = new Assembly({ ...options, inProduction: 'newer' });
   const { problems, needs } = assembly;
   const { router, commands } = await assemble(assembly, 'inspection');
   await checkServices(assembly);

@@ -22,7 +22,8 @@ const FATAL = [
 
 /** Serves the sources on one worker. After a change, a new worker takes over if it starts, and else the old one stays. */
 export default async function dev(options: Options): Promise<'serving'> {
-  if (claimWorkerRole()) return (await import('./serve.js')).serveAsWorker(options, { ...options, fromSource: true });
+  if (claimWorkerRole())
+    return (await import('./serve.js')).serveAsWorker(options, { ...options, inProduction: 'source' });
 
   const logger = new Logger({ stderr: { class: 'stderr', config: { format: '{message}' } } });
   const patience = patienceOf();

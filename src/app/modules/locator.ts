@@ -6,13 +6,16 @@ import { Builds, compiledPathOf, type Build } from './build.js';
 import { TYPESCRIPT, walk } from './tree.js';
 import { loaderMissing, registerLoader, runsTypeScript, stripsTypes } from './typescript.js';
 
+/** What to load where a project has both: its sources, its build, or its build unless that is out of date. */
+export type Preference = 'source' | 'build' | 'newer';
+
 /** Chooses between a project's sources and its build, once for each project: a mix would load a class twice. */
 export class Locator {
   readonly warnings: string[] = [];
   readonly #builds = new Builds();
   readonly #usesBuild = new Map<string, Promise<boolean>>();
 
-  constructor(private readonly preferred: 'source' | 'build') {}
+  constructor(private readonly preferred: Preference) {}
 
   /** The file or folder to load for `written`, an absolute path. The process is able to import it afterwards. */
   async locate(written: string): Promise<string> {
@@ -47,10 +50,11 @@ export class Locator {
     if (this.preferred === 'source' && (await registerLoader(source))) return false;
     const newestOutput = newest(outDir, /\.[cm]?js$/, []);
     if (!newestOutput) return false;
-    if (newestSource.time > newestOutput.time) {
-      this.warnings.push(`The build in ${outDir} is older than ${newestSource.file}. Compile the project again.`);
-    }
-    return true;
+    if (newestSource.time <= newestOutput.time) return true;
+    const usesSource = this.preferred === 'newer' && (await registerLoader(source));
+    const advice = usesSource ? 'The sources were read in its place.' : 'Compile the project again.';
+    this.warnings.push(`The build in ${outDir} is older than ${newestSource.file}. ${advice}`);
+    return !usesSource;
   }
 }
 

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { messageOf, MicroError } from '../../contracts/index.js';
 import { suggest } from '../../values/index.js';
 import type { Locator } from './locator.js';
-import { loaderMissing } from './typescript.js';
+import { loaderMissing, type Compilable } from './typescript.js';
 
 type Exports = Record<string, unknown>;
 
@@ -43,7 +43,7 @@ function isPath(text: string): boolean {
 
 /** Node has no public way to resolve an import from another file, so this makes a one-line module in its place. */
 function importPackage(specifier: string, from: string): Promise<Exports> {
-  const importer = new Module(from) as Module & { _compile(code: string, file: string): void };
+  const importer = new Module(from) as Compilable;
   importer._compile('module.exports = (specifier) => import(specifier);', from);
   return importer.exports(specifier);
 }

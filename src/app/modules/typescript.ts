@@ -1,8 +1,13 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { importPeer, MicroError } from '../../contracts/index.js';
 import { ancestorsOf } from './build.js';
 import { TYPESCRIPT } from './tree.js';
+
+/** A CommonJS module, with the method by which Node runs its text. */
+export type Compilable = NodeJS.Module & { _compile(code: string, file: string): void };
 
 const LOADER = /(?:^|[\s=/\\])(?:tsx|ts-node|@swc-node|jiti)(?:$|[\s/\\])/;
 
@@ -16,7 +21,7 @@ export function runsTypeScript(): boolean {
 
 /** Lets this process import TypeScript, through tsx. Gives false if tsx is not installed. */
 export function registerLoader(source: string): Promise<boolean> {
-  return (registration ??= hasLoader() ? Promise.resolve(true) : registerTsx(source));
+  return (registration ??= register(source));
 }
 
 /** Whether Node can run the TypeScript that needs nothing but its types removed. */
@@ -40,14 +45,31 @@ function hasLoader(): boolean {
   return 'bun' in process.versions || LOADER.test([...process.execArgv, process.env.NODE_OPTIONS].join(' '));
 }
 
+async function register(source: string): Promise<boolean> {
+  if (!hasLoader() && !(await registerTsx(source))) return false;
+  if (!('bun' in process.versions)) shareToolkit();
+  return true;
+}
+
+/**
+ * In a CommonJS package, tsx would turn the toolkit into CommonJS too, and so make a second copy with classes of its
+ * own. Left as it is, a file is recognised by Node as the module that is already running.
+ */
+function shareToolkit(): void {
+  const own = fileURLToPath(new URL('../..', import.meta.url));
+  const { extensions } = createRequire(import.meta.url);
+  const load = extensions['.js']!;
+  extensions['.js'] = (module, file) =>
+    file.startsWith(own) ? (module as Compilable)._compile(readFileSync(file, 'utf8'), file) : load(module, file);
+}
+
 async function registerTsx(source: string): Promise<boolean> {
   const tsconfig = ancestorsOf(source)
     .map((folder) => path.join(folder, 'tsconfig.json'))
     .find(existsSync);
   try {
     // A name that a bundler cannot follow: a bundle has no use for tsx, and cannot hold esbuild.
-    const load = (format: string): Promise<{ register(options?: object): unknown }> =>
-      import(`tsx/${format}/api`.toString());
+    const load = (format: string): Promise<{ register(options?: object): unknown }> => import(`tsx/${format}/api`);
     const [esm, cjs] = await importPeer('tsx', 'TypeScript', () => Promise.all([load('esm'), load('cjs')]));
     // Without a namespace, so that the application's imports of the toolkit give the copy that is running.
     esm.register({ tsconfig });

@@ -1,15 +1,20 @@
 import type { Group } from '../xml/shape.js';
+import * as http from './http.js';
+import * as log from './log.js';
+import * as middleware from './middleware.js';
+import * as routes from './routes.js';
+import * as services from './services.js';
 
-/** The toolkit's sections. Each loads when a file has it, and with it the layer that it needs. */
+/** The toolkit's sections. One that needs a further layer loads when a file has it. */
 export const SECTIONS = {
-  log: () => import('./log.js'),
-  http: () => import('./http.js'),
+  log: async () => log,
+  http: async () => http,
   db: () => import('./db.js'),
-  services: () => import('./services.js'),
+  services: async () => services,
   auth: () => import('./auth.js'),
-  middleware: () => import('./middleware.js'),
+  middleware: async () => middleware,
   openapi: () => import('./openapi.js'),
-  routes: () => import('./routes.js'),
+  routes: async () => routes,
   commands: () => import('./commands.js'),
 } satisfies Record<string, () => Promise<{ shape: Group }>>;
 

@@ -1,16 +1,21 @@
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { Application } from 'micro-toolkit/app';
-import { startNode } from '../../support/processes.js';
+import { start, startNode } from '../../support/processes.js';
 import { project, root } from '../../support/scratch.js';
-
-export const BIN = path.join(root, 'src/app/bin.ts');
 
 /** A config whose production environment is `sections`, which starts on line 2. */
 export const configOf = (sections, others = '') =>
   `<config version="1.0"><production>\n${sections}\n</production>${others}</config>`;
 
-/** Starts the command in a folder. */
-export const startCli = (cwd, args, env = {}) => startNode([BIN, ...args], { cwd, env: { MICRO_ENV: '', ...env } });
+/** Starts the command in a folder: the built one in a `builtProject`, which starts much sooner, or else the source. */
+export function startCli(cwd, args, env = {}) {
+  const options = { cwd, env: { MICRO_ENV: '', NODE_ENV: '', ...env } };
+  const toolkit = path.join(cwd, 'node_modules/micro-toolkit');
+  return existsSync(toolkit) && !existsSync(path.join(toolkit, 'src'))
+    ? start(process.execPath, [path.join(toolkit, 'dist/app/bin.js'), ...args], options)
+    : startNode([path.join(root, 'src/app/bin.ts'), ...args], options);
+}
 
 /** Runs the command in a folder, to its end. */
 export const cli = (cwd, args, env) => startCli(cwd, args, env).exited;

@@ -2,8 +2,9 @@
 // `time` milliseconds before each event, and gives `{ answered, failed, ... }` for its caller to judge.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { builtProject } from '../../support/built.js';
 import { freePort, start, until } from '../../support/processes.js';
-import { project, scratch } from '../../support/scratch.js';
+import { scratch } from '../../support/scratch.js';
 import { configOf, listening, startCli } from './applications.js';
 import { Load } from './load.js';
 
@@ -28,7 +29,7 @@ const FILES = {
 
 /** Runs `scenario` with a project, and stops whatever it started, whatever happens. */
 async function staged(scenario) {
-  const folder = project(FILES);
+  const folder = await builtProject(FILES);
   const started = [];
   const keep = (thing) => (started.push(thing), thing);
   try {
