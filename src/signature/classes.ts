@@ -21,12 +21,12 @@ function classOf(given: Class): Read<ClassSignature> {
   const ancestors = ancestorsOf(target);
   // A method that is overridden takes other arguments, so its parent's declaration no longer speaks for it.
   const declared = (name: string): Declaration | undefined => {
-    for (const owner of ancestors) {
-      const declaration = memberDeclarationOf(owner, name);
-      const own = name === 'constructor' ? outlineOf(owner)?.parameters : Object.hasOwn(owner.prototype ?? {}, name);
-      if (declaration || own) return declaration;
-    }
-    return undefined;
+    const index = ancestors.findIndex((owner) => memberDeclarationOf(owner, name));
+    const overrides = (owner: Class): unknown =>
+      name === 'constructor' ? outlineOf(owner)?.parameters : Object.hasOwn(owner.prototype ?? {}, name);
+    return index < 0 || ancestors.slice(0, index).some(overrides)
+      ? undefined
+      : memberDeclarationOf(ancestors[index]!, name);
   };
   const { signature: code, untyped: textual } = codeOf(target, declared);
   const label = (name: string): string => `${code.name}.${name}`;

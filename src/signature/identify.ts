@@ -1,5 +1,6 @@
 // Picks the record of a running function or class among those of its file.
 import type * as Syntax from 'acorn';
+import { fitsAtAGlance } from './glance.js';
 import type { Parameter } from './model.js';
 import type { Origin } from './origin.js';
 import type { ClassRecord, FileRecord, FunctionRecord } from './stored/records.js';
@@ -14,6 +15,7 @@ export function identifyClass(target: Callable, { classes }: FileRecord, origin:
     return named[0];
   // TypeScript that runs as it is cannot be stale, so its name is enough.
   if (!origin.script && named.length === 1) return named[0];
+  if (named.length === 1 && fitsAtAGlance(target, named[0]!.shape)) return named[0];
   const fitting = classes.filter((record) => !origin.script || fitsClass(target, record, exact));
   const candidates = fitting.some((record) => named.includes(record))
     ? fitting.filter((record) => named.includes(record))
