@@ -74,7 +74,7 @@ export function behavesLikeADatabase(engine, createDatabase) {
     it('keeps a NUL character or refuses it, and never cuts there', async () => {
       if (engine === 'mysql') return expect(await roundTrip('text', ['a\0b'])).to.deep.equal(['a\0b']);
       const error = await failure(roundTrip('text', ['a\0b']));
-      expect(error.code).to.equal('DB_VALUE_REFUSED');
+      expect(error.code).to.equal('DB_VALUE_UNSTORABLE');
       expect(error.message).to.include('NUL').and.include('value 2 of: insert into');
     });
 
@@ -87,7 +87,8 @@ export function behavesLikeADatabase(engine, createDatabase) {
       const unlessPostgres = engine === 'postgres' ? [['\ud800']] : [NaN, Infinity, { a: 1 }, [1]];
       for (const value of ['\ud83c', new Date(NaN), undefined, Symbol('x'), ...unlessPostgres]) {
         const error = await failure(sql`select ${sql.val(value)}`.execute(db));
-        expect(error.code, inspect(value)).to.equal('DB_VALUE_REFUSED');
+        const isText = typeof [value].flat()[0] === 'string';
+        expect(error.code, inspect(value)).to.equal(isText ? 'DB_VALUE_UNSTORABLE' : 'DB_VALUE_REFUSED');
       }
     });
 

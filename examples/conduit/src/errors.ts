@@ -7,7 +7,7 @@ export function answerError(error: unknown): Response {
     const problems = error.errors?.map(({ name, message }) => `${name} ${message}`);
     return answer(error.status === 400 ? 422 : error.status, problems ?? [error.detail]);
   }
-  if (error instanceof MicroError && error.code === 'DB_VALUE_REFUSED') return answer(422, [error.summary]);
+  if (error instanceof MicroError && error.code === 'DB_VALUE_UNSTORABLE') return answer(422, [error.summary]);
   if (error instanceof MicroError && error.code === 'DB_UNAVAILABLE') return answer(503, ['The database is down.']);
   return answer(500, ['Something went wrong on our side.']);
 }

@@ -1,11 +1,16 @@
+import { logProblem, unloggedProblemOf } from '../message/errors.js';
 import { problemOf, responseOf, type Request, type Response } from '../message/index.js';
 import type { RouterSettings } from '../options.js';
 import type { Outcome } from './chain.js';
 
-/** The answer to an error: `onError`'s, or else the problem document. Either way an unexpected error is logged. */
+/** The answer to an error: `onError`'s, or else the problem document. An unexpected error is logged if the answer is a 5xx. */
 export function answerFailure(error: unknown, request: Request, settings: RouterSettings): Outcome {
-  const problem = problemOf(error, request, settings);
-  return settings.onError ? askOnError(problem, request, settings) : problem;
+  if (!settings.onError) return problemOf(error, request, settings);
+  const problem = unloggedProblemOf(error, request, settings);
+  return askOnError(problem, request, settings).then((response) => {
+    if (response.getCode() >= 500) logProblem(problem, request);
+    return response;
+  });
 }
 
 async function askOnError(problem: Response, request: Request, settings: RouterSettings): Promise<Response> {

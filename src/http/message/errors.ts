@@ -52,14 +52,26 @@ export function titleOf(status: number): string {
 
 /** The RFC 9457 document for anything that was thrown. What the client is not told goes to the log. */
 export function problemOf(thrown: unknown, request: Request, settings: Settings): Response {
-  const reason = abortReasonBehind(thrown, request);
-  const error = reason ?? thrown;
+  const problem = unloggedProblemOf(thrown, request, settings);
+  logProblem(problem, request);
+  return problem;
+}
+
+/** Logs the error behind a problem document, if it is the server's fault. */
+export function logProblem(problem: Response, request: Request): void {
+  const { error } = problem;
+  if (problem.getCode() < 500 || abortReasonBehind(error, request)) return;
+  logFailure(request, error, error instanceof HttpError && error.cause === undefined ? 'warning' : 'error');
+}
+
+/** The document alone, for a caller that does not know yet whether it will be the answer. */
+export function unloggedProblemOf(thrown: unknown, request: Request, settings: Settings): Response {
+  const error = abortReasonBehind(thrown, request) ?? thrown;
   const known = error instanceof HttpError ? error : clientFaultIn(error);
   const status = known?.status ?? 500;
   const document: Record<string, unknown> = { status, title: titleOf(status), detail: known?.detail };
   if (known?.errors) document.errors = known.errors;
   if (status >= 500) document.requestId = request.id;
-  if (status >= 500 && !reason) logFailure(request, error, known && known.cause === undefined ? 'warning' : 'error');
   if (!known) {
     document.detail = settings.debug ? describe(error) : `The request failed. Its id is ${request.id}.`;
     if (settings.debug && error instanceof Error) document.stack = String(error.stack).split('\n');
@@ -79,9 +91,11 @@ export function problemOf(thrown: unknown, request: Request, settings: Settings)
  * `undefined`, are the application's mistakes, and stay a 500 in the log.
  */
 function clientFaultIn(error: unknown): HttpError | undefined {
-  if (!(error instanceof MicroError) || error.code !== 'DB_VALUE_REFUSED') return undefined;
-  const value = /cannot store ((?:text|an integer) .*)/.exec(error.summary)?.[1];
-  return value === undefined ? undefined : new HttpError(400, `The database cannot store ${value}`);
+  if (!(error instanceof MicroError) || error.code !== 'DB_VALUE_UNSTORABLE') return undefined;
+  return new HttpError(
+    400,
+    error.summary.replace(/^./, (first) => first.toUpperCase()),
+  );
 }
 
 /** Why the request was given up, if `error` only echoes that. */
