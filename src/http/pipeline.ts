@@ -14,6 +14,8 @@ export interface Middleware {
   security?: Security;
   /** @internal It copes with a `next()` that gives a ready response as it is, which spares the request a promise. */
   eager?: boolean;
+  /** @internal The paths on which it does anything. Elsewhere it does not count as having run, so a forward meets it. */
+  covers?: (path: string) => boolean;
   /** @internal Told the literal path that `use` was given. */
   mountedAt?(prefix: string): void;
 }

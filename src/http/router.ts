@@ -181,7 +181,7 @@ export class Router<Server extends ServerArgument | undefined = ServerArgument |
   }
 
   /** Serves another path for a request, without a redirect. Return its answer from the action. */
-  async dispatchTo(path: string, request: Request): Promise<Response> {
+  override async dispatchTo(path: string, request: Request): Promise<Response> {
     return this.current('dispatchTo').dispatcher.forward(path, request);
   }
 
@@ -195,7 +195,7 @@ export class Router<Server extends ServerArgument | undefined = ServerArgument |
   }
 
   /** The encoded path of a named route. Params that its pattern does not take go into the query. */
-  url(name: string, params: UrlParams = {}): string {
+  override url(name: string, params: UrlParams = {}): string {
     const route: Route | undefined =
       (this.planned?.revision === this.revision ? this.planned.compiled.names.get(name) : undefined) ??
       this.getRoutes().find((candidate) => candidate.name === name);

@@ -6,7 +6,7 @@ import { aboutRoute, type Route } from '../routing/route.js';
 import type { Captures } from '../routing/segments.js';
 import type { Capture } from '../routing/tokens.js';
 import { leavesOf, type Binding } from './bindings.js';
-import { clientReader, converterOfBinding, fromQuery, MISSING, type Reader } from './readers.js';
+import { clientReader, converterOfBinding, fromQuery, isRecord, MISSING, type Reader } from './readers.js';
 import type { Service } from './services.js';
 
 /** What a binder is made from. */
@@ -27,11 +27,14 @@ export class Binder {
   private readonly readers: readonly Reader[];
   private readonly fromBody: readonly Binding[];
   private readonly spreads: boolean;
+  /** Whether it has no way to a body but by its named fields. */
+  private readonly fieldsOnly: boolean;
 
   constructor(plan: BinderPlan) {
     const leaves = leavesOf(plan.bindings);
     this.needsIdentity = leaves.some(({ parameter }) => parameter.role === 'identity' && !parameter.optional);
     this.fromBody = leaves.filter(({ from }) => from.includes('body') || from.includes('wholeBody'));
+    this.fieldsOnly = leaves.every(({ from, parameter }) => from[0] !== 'wholeBody' && parameter.role !== 'request');
     this.readers = plan.bindings.map((binding) => this.readerOf(binding, plan));
     this.spreads = plan.bindings.at(-1)?.parameter.rest === true;
   }
@@ -48,6 +51,7 @@ export class Binder {
   /** The arguments. They mean nothing if `problems` has grown. */
   bind(request: Request, captures: Captures, content: Content | undefined, problems: Problem[]): unknown[] {
     const { readers } = this;
+    if (content !== undefined) this.checkShape(content, problems);
     const args = new Array<unknown>(readers.length);
     for (let index = 0; index < readers.length; index++) {
       args[index] = readers[index]!(request, captures, content, problems);
@@ -58,8 +62,15 @@ export class Binder {
   /** Like `bind`, waiting for each argument in turn. */
   async bindLater(...input: Parameters<Reader>): Promise<unknown[]> {
     const args: unknown[] = [];
+    const [, , content, problems] = input;
+    if (content !== undefined) this.checkShape(content, problems);
     for (const read of this.readers) args.push(await read(...input));
     return this.spreads ? spread(args) : args;
+  }
+
+  private checkShape({ kind, value }: Content, problems: Problem[]): void {
+    if (kind === 'json' && this.fieldsOnly && !isRecord(value))
+      problems.push({ name: 'body', message: 'must be an object' });
   }
 
   private readerOf(binding: Binding, plan: BinderPlan): Reader {

@@ -5,16 +5,15 @@ import type { Found } from '../routing/directory.js';
 import type { Member } from '../routing/group.js';
 import { layerOf, type Layer } from '../routing/layers.js';
 import { aboutRoute, Route, type Target } from '../routing/route.js';
-import { compareSpecificity } from '../routing/segments.js';
 import { claimsOf, type Claim } from '../routing/styles.js';
 import { Table } from '../routing/table.js';
 import { capturesOf, variantsOf } from '../routing/tokens.js';
 import { Action } from './action.js';
 import { bindingsOf } from './bindings.js';
 import { Entry } from './entry.js';
-import { impliedHeads, orderDirectory } from './order.js';
+import { bySpecificity, impliedHeads, orderDirectory } from './order.js';
 import { Service, type Services } from './services.js';
-import { idOf, offerOf, readablesOf, resolveController, type Resolved } from './targets.js';
+import { idOf, isHelper, offerOf, readablesOf, resolveController, type Resolved } from './targets.js';
 
 /** A table, the services that it needs built, and the mistakes that left routes out of it. */
 export interface Compiled {
@@ -31,6 +30,7 @@ export class Compiler {
   private readonly names = new Map<string, Route>();
   private readonly services = new Set<Service>();
   private readonly targets = new Map<Target, Resolved>();
+  private readonly helpers = new Set<Route>();
   private readonly supplies = new Map<Parameter, Service | Error | undefined>();
   private readonly problems = new Map<string, MicroError>();
 
@@ -58,8 +58,7 @@ export class Compiler {
       const entries = found ? this.directory(found, member.layers) : this.route(member.source as Route, member.layers);
       for (const entry of entries) lines.push(entry);
     }
-    if (this.settings.precedence === 'specific') lines.sort((a, b) => compareSpecificity(a.segments, b.segments));
-    const table = new Table(impliedHeads(lines));
+    const table = new Table(impliedHeads(this.settings.precedence === 'specific' ? bySpecificity(lines) : lines));
     return { table, names: this.names, services: this.services, problems: [...this.problems.values()] };
   }
 
@@ -67,8 +66,12 @@ export class Compiler {
   private async resolve(routes: readonly Route[]): Promise<void> {
     const distinct = [...new Map(routes.map((route) => [route.target, route])).values()];
     await prepareSignatures(distinct.flatMap(readablesOf), this.settings).catch((error: unknown) => this.report(error));
-    for (const route of distinct) {
+    const tried = new Set<Target>();
+    for (const route of routes) {
       try {
+        if (route.style === 'directory' && isHelper(route, distinct, this.settings)) this.helpers.add(route);
+        if (this.helpers.has(route) || tried.has(route.target)) continue;
+        tried.add(route.target);
         const id = idOf(route);
         const target = id === undefined ? offerOf(route.target as object, this.settings) : await this.controller(id);
         if (!target) continue;
@@ -109,7 +112,7 @@ export class Compiler {
     const entries: Entry[] = [];
     try {
       this.name(route);
-      if (!target) return entries;
+      if (!target || this.helpers.has(route)) return entries;
       if (target.service) this.services.add(target.service);
       for (const claim of claimsOf(route, target, this.settings)) {
         const action = this.action(route, target, claim);

@@ -10,7 +10,7 @@ import type { Ranked, Table } from '../routing/table.js';
 import type { Action } from './action.js';
 import { isThenable, runLayers, type Outcome } from './chain.js';
 import type { Entry } from './entry.js';
-import { journeyOf, type Journey } from './journey.js';
+import { journeyOf } from './journey.js';
 import { allowedVerbs, findEntry } from './lookup.js';
 import { LazyMatch, type Match } from './match.js';
 
@@ -57,12 +57,21 @@ export class Dispatcher {
   }
 
   /** Serves another path for a request. `given` are arguments for its action. */
-  async forward(target: string, request: Request, given?: Record<string, string>): Promise<Response> {
+  forward(target: string, request: Request, given?: Record<string, string>): Promise<Response> {
+    // A request is at one path at a time, so forwards that are asked for together take turns.
+    const journey = journeyOf(request);
+    queueMicrotask(() => (journey.sibling = undefined));
+    const visit = (): Promise<Response> => this.visit(target, request, given);
+    return (journey.sibling = Promise.resolve(journey.sibling).then(visit, visit));
+  }
+
+  private async visit(target: string, request: Request, given?: Record<string, string>): Promise<Response> {
     const journey = journeyOf(request);
     const [, path = '', query] = /^\/?([^?]*)(?:\?(.*))?$/s.exec(target)!;
     const lookupPath = lookupPathOf(`/${path}`, this.settings.keepTrailingSlash);
     if (lookupPath === undefined) throw new HttpError(400, 'The path is not well-formed.');
-    const before = { path: request.lookupPath, forwards: journey.forwards, given: journey.given };
+    const { lookupPath: from, params, rest } = request;
+    const before = { forwards: journey.forwards, given: journey.given, passed: journey.passed.length };
     if (before.forwards.includes(lookupPath) || before.forwards.length >= MAX_FORWARDS) {
       throw new MicroError(
         'ROUTE_FORWARD_LOOP',
@@ -78,7 +87,9 @@ export class Dispatcher {
       const verb = given && !findEntry(this.table, request.method, request, -1) ? 'GET' : request.method;
       return await runLayers(this.pipeline, this.layers, 0, request, () => this.enter(request, verb));
     } finally {
-      request.lookupPath = before.path;
+      Object.assign(request, { lookupPath: from, params, rest });
+      // What ran for this path has no say about the next one.
+      journey.passed.splice(before.passed);
       journey.forwards = before.forwards;
       journey.given = before.given;
     }
@@ -91,11 +102,21 @@ export class Dispatcher {
     if (guard === undefined && matchAll === undefined) return this.route(request, verb, -1);
     return this.attempt(request, async () => {
       await guard?.(true, request.path, request);
-      return matchAll === undefined || isForwarded(request)
-        ? this.route(request, verb, -1)
-        : this.standIn(matchAll, request);
+      const answer = matchAll === undefined ? NEXT : await this.intercept(matchAll, request);
+      return answer === NEXT ? this.route(request, verb, -1) : answer;
     });
   };
+
+  private async intercept(matchAll: string | PathHandler, request: Request): Promise<unknown> {
+    const journey = journeyOf(request);
+    if (journey.intercepted) return NEXT;
+    journey.intercepted = true;
+    try {
+      return await this.standIn(matchAll, request);
+    } finally {
+      journey.intercepted = false;
+    }
+  }
 
   /** Serves the first match past the rank `after`. */
   private route(request: Request, verb: string, after: number): Outcome {
@@ -167,17 +188,27 @@ export class Dispatcher {
     const { method, path } = request;
     const allow = allowedVerbs(this.table, request).join(', ');
     request.route = undefined;
-    if (allow && method === 'OPTIONS') return new Response().setCode(204).setHeader('allow', allow);
+    if (allow && method === 'OPTIONS') return this.answerOptions(request, allow);
     if (allow) throw new HttpError(405, `${path} does not take ${method}.`, { headers: { allow } });
     const { notFound } = this.hooks;
     const error = new HttpError(404, `Nothing is served at ${path}.`);
     if (notFound === undefined) return this.pipeline.fail(error, request);
     return this.attempt(request, async () => {
       const answer = await this.standIn(notFound, request);
-      if (answer === undefined) throw error;
+      if (answer === undefined || answer === NEXT) throw error;
       const response = responseOf(answer);
       return response.hasCode ? response : response.setCode(404);
     });
+  }
+
+  /** A browser's preflight passes the middleware of the route that it asks about, where `cors` may stand. */
+  private answerOptions(request: Request, allow: string): Outcome {
+    const answer = (): Response => new Response().setCode(204).setHeader('allow', allow);
+    const verb = request.header('access-control-request-method');
+    const line = verb === undefined ? undefined : findEntry(this.table, verb, request, -1)?.line;
+    if (line === undefined) return answer();
+    request.params = line.action.paramsOf(this.table.capture(line, line.blank.slice()));
+    return runLayers(this.pipeline, line.layers, 0, request, answer);
   }
 
   /** Has a path or a function answer in place of the table. */
@@ -191,8 +222,4 @@ export class Dispatcher {
       .then(responseOf)
       .catch((error: unknown) => this.pipeline.fail(error, request));
   }
-}
-
-function isForwarded(request: Request): boolean {
-  return ((request.routing as Journey | undefined)?.forwards.length ?? 0) > 0;
 }

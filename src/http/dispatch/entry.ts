@@ -42,6 +42,15 @@ export class Entry implements Line {
     return this.tokens.some((token) => typeof token === 'object' && token.kind === 'rest');
   }
 
+  /** Whether it is the spelling that leaves out a `*` or an optional part, as `/files` is of `/files/*`. */
+  get isShortened(): boolean {
+    const slots = this.tokens.flatMap((token) => (typeof token === 'object' ? token.slot : []));
+    return this.action.captures.some(
+      ({ placeholder: { kind, optional, slot } }) =>
+        (kind === 'wildcard' || optional !== undefined) && !slots.includes(slot),
+    );
+  }
+
   /** Its path, with a `{name}` for each placeholder. */
   get path(): string {
     return (this.template ??= this.spell());

@@ -16,6 +16,10 @@ export class Journey {
   readonly passed: Middleware[] = [];
   /** The paths of the forwards under way. */
   forwards: readonly string[] = NO_FORWARDS;
+  /** The last forward that was asked for in this tick. */
+  sibling: Promise<unknown> | undefined = undefined;
+  /** Whether `matchAll` has taken it, whose own forwards reach the table. */
+  intercepted = false;
   /** Whether it has been forwarded, or passed on to a later match. */
   rerouted = false;
   /** Arguments that a forward supplies, as text. They win over the query. */

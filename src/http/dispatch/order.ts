@@ -1,7 +1,7 @@
 import { MicroError } from '../../contracts/index.js';
 import { equalClaim, type Found } from '../routing/directory.js';
 import { aboutRoute, type Route } from '../routing/route.js';
-import { shapeOf } from '../routing/segments.js';
+import { compareSpecificity, shapeOf } from '../routing/segments.js';
 import { hidersOf } from '../routing/shadows.js';
 import type { Table } from '../routing/table.js';
 import type { Entry } from './entry.js';
@@ -17,6 +17,13 @@ export function impliedHeads(entries: Entry[]): Entry[] {
     if (own.size === 0 || !own.has(shapeOf(entry.segments))) entry.methods = [...entry.methods, 'HEAD'];
   }
   return entries;
+}
+
+/** The more specific first. `/files` itself beats the `/files` that `/files/*` also serves. */
+export function bySpecificity(entries: readonly Entry[]): Entry[] {
+  return [...entries.filter((entry) => !entry.isShortened), ...entries.filter((entry) => entry.isShortened)].sort(
+    (a, b) => compareSpecificity(a.segments, b.segments),
+  );
 }
 
 const KINDS: readonly Found['kind'][] = ['file', 'class', 'main', 'fallback'];

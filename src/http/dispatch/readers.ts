@@ -110,8 +110,12 @@ export function clientReader(binding: Binding, captures: readonly Capture[], con
   };
 }
 
+/** Whether a body has named fields. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
 function fieldOf(content: Content | undefined, name: string): unknown {
   const fields = content?.value;
-  const isRecord = typeof fields === 'object' && fields !== null && !Array.isArray(fields);
-  return isRecord && Object.hasOwn(fields, name) ? (fields as Record<string, unknown>)[name] : undefined;
+  return isRecord(fields) && Object.hasOwn(fields, name) ? fields[name] : undefined;
 }

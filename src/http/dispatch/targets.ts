@@ -1,5 +1,6 @@
 import type { Class, ServiceId } from '../../contracts/index.js';
 import { isClass, readClass, readFunction, type ReadOptions } from '../../signature/index.js';
+import { actionsOf } from '../routing/actions.js';
 import type { Route } from '../routing/route.js';
 import type { Offer } from '../routing/styles.js';
 import type { Service, Services } from './services.js';
@@ -25,6 +26,20 @@ export function idOf({ target }: Route): ServiceId | undefined {
 export function readablesOf({ target }: Route): Callable[] {
   if (typeof target !== 'object') return typeof target === 'function' ? [target as Callable] : [];
   return isLiteral(target) ? ownMethodsOf(target).map(([, method]) => method) : [target.constructor as Callable];
+}
+
+/**
+ * Whether a class in a directory is there for the controllers' use: it is abstract, or it has no action. One that is
+ * called a controller, and that no other extends, must have an action.
+ */
+export function isHelper(route: Route, others: readonly Route[], options: ReadOptions): boolean {
+  const type = route.target as Class;
+  const signature = readClass(type, options);
+  if (signature.abstract) return true;
+  if (actionsOf(route, signature, route.convention).length > 0) return false;
+  return (
+    !signature.name.endsWith('Controller') || others.some(({ target }) => (target as Class).prototype instanceof type)
+  );
 }
 
 /** Finds a controller in the container and reads what it offers. It builds one only if nothing else tells its class. */

@@ -1,4 +1,4 @@
-import { MicroError } from '../../contracts/index.js';
+import { messageOf, MicroError } from '../../contracts/index.js';
 import { classOfModule, importModules, type DirectoryModule } from '../../signature/index.js';
 import { dashCase, readOptions, type OptionsOf } from '../../values/index.js';
 import type { RouteGroup } from './group.js';
@@ -93,7 +93,15 @@ export class Directory {
   private async routesOfFile(module: DirectoryModule, folders: string[]): Promise<Found[]> {
     const prefix = extendPrefix(this.prefix, escaped(folders));
     const group = this.makeGroup(prefix);
-    await (module.exports.default as (router: RouteGroup) => unknown)(group);
+    try {
+      await (module.exports.default as (router: RouteGroup) => unknown)(group);
+    } catch (cause) {
+      if (cause instanceof MicroError) throw cause;
+      throw new MicroError('DIRECTORY_UNREADABLE', `cannot load ${module.file}: ${messageOf(cause)}`, {
+        cause,
+        details: { fix: 'a default function is called as a route file; begin the name of any other file with _' },
+      });
+    }
     const kind = module.name === (this.options.fallback ?? 'default') ? 'fallback' : 'file';
     return group.members(group.layers).map(({ source: route, layers }) => {
       const refuse = (reason: string, fix: string): never => {

@@ -1,8 +1,10 @@
 import { MicroError } from '../../contracts/index.js';
+import type { Request, Response } from '../message/index.js';
 import type { Middleware } from '../pipeline.js';
 import { Directory, type DirectoryOptions } from './directory.js';
 import { layerOf, type Layer } from './layers.js';
 import { extendPrefix, NO_PREFIX, Route, type Prefix, type RouteOptions, type Target } from './route.js';
+import type { UrlParams } from './url.js';
 
 /** What a function route takes besides its path and target. */
 export type FunctionRouteOptions = Omit<RouteOptions, 'methods' | 'convention'>;
@@ -22,10 +24,12 @@ export class RouteGroup {
   private sources: (Route | Directory | RouteGroup)[] = [];
   private readonly prefix: Prefix;
   private readonly parent: RouteGroup | undefined;
+  private readonly router: RouteGroup;
 
-  /** @internal */
-  constructor(prefix: Prefix = NO_PREFIX, parent?: RouteGroup) {
+  /** @internal A route file's group has no `parent`, because it is filled while the table is being built. */
+  constructor(prefix: Prefix = NO_PREFIX, router?: RouteGroup, parent?: RouteGroup) {
     this.prefix = prefix;
+    this.router = router ?? this;
     this.parent = parent;
   }
 
@@ -61,6 +65,11 @@ export class RouteGroup {
     target: Target,
     options?: FunctionRouteOptions,
   ): this {
+    if (options != null && (typeof options !== 'object' || Array.isArray(options))) {
+      throw new MicroError('ROUTE_INVALID', `the route ${String(path)} takes one target, and then options.`, {
+        details: { fix: 'write (path, target, { middleware, action })' },
+      });
+    }
     const route = new Route(path, target, { ...options, methods });
     route.style = 'whole';
     return this.addRoute(route);
@@ -113,14 +122,19 @@ export class RouteGroup {
 
   /** Adds routes below a prefix. Middleware that `define` adds runs for those routes alone. */
   group(prefix: string, define: (group: RouteGroup) => unknown): this {
-    const group = new RouteGroup(extendPrefix(this.prefix, prefix), this);
+    if (typeof prefix !== 'string' || typeof define !== 'function' || arguments.length > 2) {
+      throw new MicroError('ROUTE_INVALID', 'group() takes a prefix and a function, and nothing else.', {
+        details: { fix: 'add its middleware inside that function, with use()' },
+      });
+    }
+    const group = new RouteGroup(extendPrefix(this.prefix, prefix), this.router, this);
     define(group);
     return this.change(() => this.sources.push(group));
   }
 
   /** Adds the classes and route files of a directory, which is scanned once, at start-up. */
   register(directory: string | URL, options?: DirectoryOptions): this {
-    const source = new Directory(directory, options, this.prefix, (prefix) => new RouteGroup(prefix));
+    const source = new Directory(directory, options, this.prefix, (prefix) => new RouteGroup(prefix, this.router));
     return this.change(() => this.sources.push(source));
   }
 
@@ -133,6 +147,16 @@ export class RouteGroup {
       throw new MicroError('MIDDLEWARE_INVALID', 'use() takes functions of (request, next), after an optional path.');
     }
     return this.change(() => this.layers.push(...args.map((middleware) => layerOf(middleware as Middleware, prefix))));
+  }
+
+  /** The encoded path of any named route of the router. */
+  url(name: string, params?: UrlParams): string {
+    return this.router.url(name, params);
+  }
+
+  /** Serves another path of the router for a request. The path is whole, whatever this group's prefix. */
+  dispatchTo(path: string, request: Request): Promise<Response> {
+    return this.router.dispatchTo(path, request);
   }
 
   /** @internal The routes and directories at any depth, in order, each behind `outer` and its groups' middleware. */

@@ -63,6 +63,9 @@ class Parser {
       if (this.take(/(?:\$|\\[zZ])$/y)) return { tokens, anchored: true };
       if (this.text[this.at] === '(') tokens.push(...this.group());
       else tokens.push(this.token());
+      if (typeof tokens.at(-1) === 'object' && this.text[this.at] === '?') {
+        this.fail('a "?" after a placeholder is ambiguous', 'write (/{name})? for an optional part, or \\?');
+      }
       if (this.optionalParts > MAX_OPTIONAL_PARTS) {
         this.fail(`it has more than ${MAX_OPTIONAL_PARTS} optional parts`, 'write it as several routes');
       }

@@ -60,6 +60,8 @@ export class Route {
   readonly convention: Convention;
   /** @internal */
   readonly pattern: Pattern;
+  /** @internal The pattern as it was written, without the prefixes of groups and directories. */
+  readonly ownPattern: Pattern;
   /** @internal A function route matches the `whole` path; a class from a `directory` takes arguments as segments. */
   style: 'prefix' | 'whole' | 'directory' = 'prefix';
   /** @internal Where it was written, for messages. */
@@ -73,15 +75,17 @@ export class Route {
     };
     if (typeof path !== 'string' && !(path instanceof RegExp)) refuse('needs a text or a RegExp as its path');
     const given = typeof third === 'object' && third !== null ? third : { action: third ?? undefined, params };
+    if (given === third && params !== undefined) refuse('has options, so its params belong among them');
     const options = readOptions(`the route ${path}`, Route.optionTable, given);
     const [owner, method] = splitTarget(target);
     if (!owner || !['function', 'object', 'string', 'symbol'].includes(typeof owner)) {
       refuse(`needs a class, an instance, a container id or a function as its target, not ${String(owner)}`);
     }
+    if (Array.isArray(target) && typeof method !== 'string') refuse(`takes a list only as [Class, 'method']`);
     if (method !== undefined && options.action !== undefined) refuse('names its method twice');
 
     this.path = path;
-    this.pattern = parsePattern(path);
+    this.pattern = this.ownPattern = parsePattern(path);
     this.target = owner;
     this.action = method ?? options.action;
     this.params = { ...(options.params as object) };

@@ -3,7 +3,7 @@ import type { Parameter, Signature } from '../../signature/index.js';
 import { dashCase, suggest } from '../../values/index.js';
 import { actionsOf, type NamedAction } from './actions.js';
 import { aboutRoute, type Route } from './route.js';
-import { joined, placeholder, takesAll, variantsOf, type Placeholder, type Token } from './tokens.js';
+import { capturesOf, joined, placeholder, takesAll, variantsOf, type Placeholder, type Token } from './tokens.js';
 
 // Each style of routing is a translation of a route into claims. From there on, all styles are the same.
 
@@ -89,15 +89,21 @@ function claim(route: Route, { method, signature, verb }: NamedAction, tokens: r
 
 /** `GET /controller/action/a/b` is `getAction(a, b)`, or else `getIndex('action', a, b)`. */
 function segmentActions(route: Route, actions: NamedAction[]): Claim[] {
+  const inPrefix = capturesOf(route.pattern.tokens).map(({ name }) => name);
   return actions.flatMap((action) => {
     const index = action.segment === '' || action.segment === 'index';
     const start = index ? route.pattern.tokens : joined(route.pattern.tokens, [`/${action.segment}`]);
-    const positional = action.signature.parameters.filter(fitsSegment);
+    const values = action.signature.parameters.filter(
+      ({ role, name }) => role === 'value' && name !== '' && !inPrefix.includes(name),
+    );
+    const positional = values.filter(fitsSegment);
     return Array.from({ length: positional.length + 1 }, (_, count) => {
       const given = positional
         .slice(0, count)
         .flatMap(({ name, rest }) => ['/', placeholder(rest ? 'list' : 'text', name)]);
-      const needsQuery = positional.slice(count).flatMap(({ name, optional, rest }) => (optional || rest ? [] : name));
+      const needsQuery = values
+        .filter((value) => !value.optional && !value.rest && !positional.slice(0, count).includes(value))
+        .map(({ name }) => name);
       // A list may be empty, so that its claim serves the path without it too.
       if (positional[count]?.rest) return [];
       return claim(route, action, joined(start, given)).map((made) => ({ ...made, index, needsQuery }));
@@ -105,19 +111,21 @@ function segmentActions(route: Route, actions: NamedAction[]): Claim[] {
   });
 }
 
-function fitsSegment({ role, name, rest, schema }: Parameter): boolean {
+function fitsSegment({ rest, schema }: Parameter): boolean {
   const structured = schema.type === 'object' || schema.type === 'array' || schema.format === 'binary';
   const { $ref, $defs } = schema as { $ref?: string; $defs?: Record<string, { type?: unknown }> };
   const named = $ref === undefined ? undefined : $defs?.[$ref.split('/').at(-1)!]?.type;
-  return role === 'value' && name !== '' && (rest === true || !(structured || named === 'object' || named === 'array'));
+  return rest === true || !(structured || named === 'object' || named === 'array');
 }
 
 /** `/home(/\w+)?` leads to `test()` for `/home/test`. */
 function dynamicActions(route: Route, offer: Offer, { defaultAction, actionExecutor }: StyleOptions): Claim[] {
-  const { methods, pattern } = route;
-  const placeholders = pattern.tokens.filter((token) => typeof token === 'object');
+  const { methods, pattern, ownPattern } = route;
+  const all = pattern.tokens.filter((token) => typeof token === 'object');
+  // A prefix changes nothing about which method a route leads to, unless it holds {action}.
+  const placeholders = all.slice(all.length - ownPattern.tokens.filter((token) => typeof token === 'object').length);
   const chooser =
-    placeholders.find(({ names }) => names[0] === 'action') ??
+    all.find(({ names }) => names[0] === 'action') ??
     placeholders.findLast(({ names, groups }) => names.length === 1 && names[0] === undefined && !groups);
   if (!chooser && placeholders.length > 0) {
     const fix = `name a method, as in [${offer.name}, 'show'], or add {action} to the path`;
@@ -132,7 +140,7 @@ function dynamicActions(route: Route, offer: Offer, { defaultAction, actionExecu
       [],
       pattern.tokens.flatMap((token) => (token === chooser ? tokens : token)),
     );
-  const second = chooser ? '' : (pattern.tokens.join('').split('/')[2] ?? '');
+  const second = chooser ? '' : (ownPattern.tokens.join('').split('/')[2] ?? '');
   const mayBeAbsent = !chooser || chooser.optional !== undefined || accepts(chooser, '');
   const without = chooser ? variantsOf(swap(), false)[0]! : pattern.tokens;
 

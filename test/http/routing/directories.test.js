@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { symlinkSync } from 'node:fs';
 import path from 'node:path';
-import { scratch } from '../../support/scratch.js';
+import { project, scratch } from '../../support/scratch.js';
 import { answers, rejection, routerWith } from './support.js';
 
 /** A file that exports one class, each of whose methods answers with its own name and arguments. */
@@ -111,6 +111,57 @@ describe('a registered directory', () => {
     });
   });
 
+  it('takes a class that is abstract, or has no action, for a helper', async () => {
+    const top = project({
+      'pages/Crud.ts': 'export abstract class Crud { getIndex() { return "list"; } }',
+      'pages/Users.ts': 'import { Crud } from "./Crud.js"; export class Users extends Crud {}',
+      'pages/BaseController.js': controller('BaseController', 'render()'),
+      'pages/Home.js': `import { BaseController } from './BaseController.js';
+        export class Home extends BaseController { getIndex() { return this.render(); } }`,
+      'pages/Formatter.js': 'export default class Formatter { constructor(locale) {} format() {} }',
+    });
+    await serves(routerWith().register(path.join(top, 'pages')), {
+      'GET /users': 'list',
+      'GET /home': 'BaseController.render',
+      'GET /crud': 404,
+      'GET /base': 404,
+      'GET /formatter': 404,
+    });
+    const idle = await failure({ 'IdleController.js': controller('IdleController', 'index()') });
+    expect(idle.code).to.equal('ROUTE_NO_ACTION');
+  });
+
+  it('gives the captures of its prefix to the parameters of their names', () =>
+    serves(
+      routerWith().register(folder({ 'Items.js': controller('Items', 'getIndex(shop)', 'getShow(id, shop)') }), {
+        prefix: 'shops/{shop}',
+      }),
+      {
+        'GET /shops/a/items': 'Items.getIndex a',
+        'GET /shops/a/items/show/5': 'Items.getShow 5 a',
+        'GET /shops/a/items/b': 404,
+      },
+    ));
+
+  it('passes over a GET that lacks a required list', () => {
+    const top = project({ 'pages/Tags.ts': 'export class Tags { getIndex(ids: number[]) { return ids; } }' });
+    return serves(routerWith().register(path.join(top, 'pages')), { 'GET /tags?ids=1': [1], 'GET /tags': 404 });
+  });
+
+  it('lets a route file make URLs and forward', () =>
+    serves(
+      routerWith().register(
+        folder({
+          'items.js': `export default (router) => {
+            router.get('items/{id:int}', (id) => router.url('item', { id }), { name: 'item' });
+            router.group('items/old', (old) => old.get('/', (request) => old.dispatchTo('/api/items/1', request)));
+          };`,
+        }),
+        { prefix: 'api' },
+      ),
+      { 'GET /api/items/5': '/api/items/5', 'GET /api/items/old': '/api/items/1' },
+    ));
+
   const failure = (files) => rejection(routerWith().register(folder(files)).ready());
 
   it('stops the start when two files have an equal claim, naming both', async () => {
@@ -129,6 +180,9 @@ describe('a registered directory', () => {
   it('stops the start when a route is in the wrong file, or a file cannot be loaded', async () => {
     expect((await failure({ 'items.js': `export default (r) => r.get('/orders', () => 1);` })).message).to.match(
       /items\.js adds \/orders[^]*"orders"/,
+    );
+    expect((await failure({ 'slug.js': 'export default (text) => text.trim();' })).message).to.match(
+      /DIRECTORY_UNREADABLE.*slug\.js/,
     );
     expect((await failure({ 'Bad.js': 'export class {' })).message).to.match(/DIRECTORY_UNREADABLE.*Bad\.js/);
     expect((await rejection(routerWith().register(path.join(scratch(), 'none')).ready())).code).to.equal(

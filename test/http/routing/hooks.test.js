@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { HttpError, Response, Route, Router } from 'micro-toolkit/http';
+import { cors, HttpError, Response, Route, Router } from 'micro-toolkit/http';
 import { answers, ask, rejection, routerWith, send } from './support.js';
 
 const noting = (seen, name) => (request, next) => {
@@ -106,7 +106,55 @@ describe('the middleware chain', () => {
   });
 });
 
+describe('a preflight request', () => {
+  it('passes the middleware of the route that it asks about', async () => {
+    const seen = [];
+    const router = routerWith().group('/api/{shop}', (api) => {
+      api.use((request, next) => (seen.push(request.params.shop), next()));
+      api.get('/x', () => 1, { middleware: deny }).post('/x', () => 1, { middleware: [cors(), deny] });
+    });
+    const headers = { origin: 'https://app.example', 'access-control-request-method': 'POST' };
+    const response = await send(router, 'OPTIONS /api/7/x', { headers });
+    expect([response.status, response.headers.get('access-control-allow-origin')]).to.eql([204, '*']);
+    expect((await send(router, 'OPTIONS /api/8/x')).headers.get('allow')).to.equal('GET, HEAD, OPTIONS, POST');
+    expect(seen).to.eql(['7']);
+  });
+});
+
+describe('onError', () => {
+  it('keeps an error out of the log when it answers below 500', async () => {
+    const onError = ({ message }) => {
+      if (message === 'thrown') throw new HttpError(409);
+      return new Response().setCode(Number(message));
+    };
+    const router = routerWith({ onError }).get('/{how}', (how) => Promise.reject(new Error(how)));
+    const expected = { 'GET /404': 404, 'GET /thrown': 409, 'GET /502': 502 };
+    expect(await answers(router, expected)).to.eql(expected);
+    expect(router.records.map(({ context }) => context.error.message)).to.eql(['502']);
+  });
+});
+
 describe('function routes', () => {
+  it('let a path itself beat a wildcard or an optional part that is absent', async () => {
+    const router = routerWith({ precedence: 'specific' });
+    for (const path of ['*', '/files/*', '/page(/{n})?', '/', '/files', '/page']) router.get(path, () => path);
+    const expected = { 'GET /': '/', 'GET /files': '/files', 'GET /page': '/page', 'GET /files/a': '/files/*' };
+    expect(await answers(router, expected)).to.eql(expected);
+    expect(router.records).to.eql([]);
+  });
+
+  it('refuse a JSON body that has no fields, unless the action can read it whole', async () => {
+    const router = routerWith()
+      .post('/fields', (name = 'none') => name)
+      .post('/whole', (request, _dry = false) => request.body());
+    for (const json of [[1], 5, null, 'text']) {
+      const { errors } = await (await send(router, 'POST /fields', { json })).json();
+      expect(errors).to.eql([{ name: 'body', message: 'must be an object' }]);
+    }
+    expect(await ask(router, 'POST /fields', { json: {} })).to.equal('none');
+    expect(await ask(router, 'POST /whole', { json: [1] })).to.eql([1]);
+  });
+
   it('let a HEAD route take over from a GET that came first', async () => {
     const router = routerWith()
       .get('/a/{x}', () => 'get')
@@ -173,6 +221,18 @@ describe('dynamic actions', () => {
     };
     expect(await answers(router, expected)).to.eql(expected);
     expect(await ask(routerWith({ defaultAction: 'test' }).get('/home(/\\w+)?', Home), 'GET /home')).to.equal('test 0');
+  });
+
+  it('are the same below a prefix', async () => {
+    const router = routerWith().group('/v/:number/{shop}', (shop) =>
+      shop.get('/home/test', Home).get('/home', Home).get('/any(/\\w+)?', Home),
+    );
+    const expected = {
+      'GET /v/1/a/home/test': 'test 1',
+      'GET /v/1/a/home': 'index',
+      'GET /v/1/a/any/share-link': 'share',
+    };
+    expect(await answers(router, expected)).to.eql(expected);
   });
 
   it('all go to the executor of a controller that has one', async () => {
@@ -309,6 +369,31 @@ describe('hooks', () => {
     expect(router.records[0].context.error.message).to.include('/loop/1 → /loop/0 → /loop/1');
   });
 
+  it('hold a request that middleware has forwarded at matchAll too, unless that passes it on', async () => {
+    const matchAll = (path, request) => (path === '/health' ? Router.NEXT : router.dispatchTo('/down', request));
+    const router = routerWith({ matchAll }).use('/old', (request) => router.dispatchTo('/new', request));
+    for (const name of ['new', 'down', 'health']) router.get(name, () => name);
+    const expected = { 'GET /old': 'down', 'GET /new': 'down', 'GET /health': 'health' };
+    expect(await answers(router, expected)).to.eql(expected);
+  });
+
+  it('take each of several forwards through its own middleware, and restore the request', async () => {
+    const router = routerWith()
+      .use('/admin', async (request, next) => ((await request.path) === '/admin/open' ? next() : deny()))
+      .get('/admin/{page}', (page) => page)
+      .get('/batch/{how}', async (request) => {
+        const pending = [];
+        for (const page of ['open', 'shut', 'shut', 'open']) {
+          pending.push(router.dispatchTo(`/admin/${page}`, request));
+          if (request.params.how === 'in-turn') await pending.at(-1);
+        }
+        return [...(await Promise.all(pending)).map((response) => response.getCode()), request.params.how];
+      });
+    for (const how of ['in-turn', 'together']) {
+      expect(await ask(router, `GET /batch/${how}`)).to.eql([200, 403, 403, 200, how]);
+    }
+  });
+
   it('pass to the next match on Router.NEXT, or on nothing with stopOnMatch off', async () => {
     const router = routerWith()
       .get('/{a}', async (a) => (a === 'mine' ? a : Router.NEXT))
@@ -342,6 +427,26 @@ describe('hooks', () => {
 });
 
 describe('mistakes in setting up a router', () => {
+  it('include middleware and params in a place where they would be lost', () => {
+    const action = () => 'secret';
+    expect(() => routerWith().get('/a', deny, action)).to.throw('{ middleware, action }');
+    expect(() => routerWith().get('/a', action, [deny])).to.throw('ROUTE_INVALID');
+    expect(() => routerWith().get('/a', [deny, action])).to.throw('ROUTE_INVALID');
+    expect(() => routerWith().group('/a', () => {}, { middleware: deny })).to.throw('with use()');
+    expect(() => new Route('/a', action, { name: 'a' }, { role: 'guest' })).to.throw('params belong among them');
+    expect(() => routerWith().use((req, res, next) => next())).to.throw('fromConnect');
+  });
+
+  it('include a question mark that is meant to make a placeholder optional', async () => {
+    for (const path of ['/a/:id?', '/a/{id}?']) expect(() => new Route(path, () => '')).to.throw('(/{name})?');
+    expect(
+      await ask(
+        routerWith().get('/a/{id}\\?', (id) => id),
+        'GET /a/1%3F',
+      ),
+    ).to.equal('1');
+  });
+
   it('are named at once', async () => {
     expect(() => new Router({ port: 80 })).to.throw('ROUTER_NO_LOGGER');
     expect(() => routerWith({ precedance: 'specific' })).to.throw('did you mean "precedence"');

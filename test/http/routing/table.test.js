@@ -66,10 +66,10 @@ function add(router, { style, verb, segments }, index) {
       return [line('', [])];
     case 'wildcard':
       router.map(verb ?? 'any', `${path}/*`, () => '', { name });
-      return [line('/(.*)', [5]), line('()', [])];
+      return [line('/(.*)', [5]), { ...line('()', []), shortened: true }];
     case 'optional':
       router.map(verb ?? 'any', `${path}(/\\d+)?`, () => '', { name });
-      return [line('/(\\d+)', [1]), line('(x){0}', [])];
+      return [line('/(\\d+)', [1]), { ...line('(x){0}', []), shortened: true }];
     case 'action':
       router.addRoute(new Route(path, Pages, { action: 'a', name, methods: verb }));
       return [line('/.*', [5], 'a'), line('', [], 'a')];
@@ -85,9 +85,9 @@ function add(router, { style, verb, segments }, index) {
   }
 }
 
-function bySpecificity({ looseness: a }, { looseness: b }) {
+function bySpecificity({ looseness: a, shortened: shortA = false }, { looseness: b, shortened: shortB = false }) {
   const differing = a.findIndex((value, index) => index < b.length && value !== b[index]);
-  return differing < 0 ? a.length - b.length : a[differing] - b[differing];
+  return differing < 0 ? a.length - b.length || shortA - shortB : a[differing] - b[differing];
 }
 
 describe('the compiled table', () => {
@@ -121,7 +121,7 @@ describe('the compiled table', () => {
             if (route) expect(warned.filter((hidden) => hidden === route.path).length).to.be.below(namesakes);
           }
         }),
-        { seed: 7, numRuns: 300 },
+        { seed: 7, numRuns: 400 },
       );
       for (const count of Object.values(seen)) expect(count).to.be.above(20);
     });
