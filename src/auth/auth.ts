@@ -90,6 +90,7 @@ export class Auth {
       await (optional ? this.identify(request) : this.requireOne(request));
       return next();
     };
+    if (except.length > 0) middleware.covers = (path) => !isExcepted(path);
     middleware.ready = () => this.ready();
     middleware.close = () => this.close();
     middleware.security = {

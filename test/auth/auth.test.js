@@ -43,6 +43,18 @@ describe('Auth', () => {
     expect(await secured([throwing(new HttpError(403, 'Locked')), new None()]).status()).to.equal(403);
   });
 
+  it('checks a forward that leaves an excepted path', async () => {
+    const auth = new Auth(recordingLogger()).injectAdapter(only('a', 'ann'));
+    for (const mount of [[], ['/api']]) {
+      const router = new Router(recordingLogger())
+        .use(...mount, auth.middleware({ except: ['/api/open'] }))
+        .get('/api/open', (request) => router.dispatchTo('/api/shut', request))
+        .get('/api/shut', (request) => request.identity.identifier);
+      expect((await router.fetch('/api/open')).status).to.equal(401);
+      expect(await (await router.fetch('/api/open', { headers: { authorization: 'a' } })).text()).to.equal('ann');
+    }
+  });
+
   it('serves an action without the middleware', async () => {
     const auth = new Auth(recordingLogger()).injectAdapter(only('a', 'ann'), 'key');
     const router = new Router(recordingLogger()).get('/', (request) => auth.requireOne(request));
