@@ -76,6 +76,7 @@ async function ofFunction(definition: CommandDefinition, found: Found, plan: Pla
 
 async function ofController(definition: ControllerDefinition, found: Found, plan: Plan): Promise<Command[]> {
   const { target } = definition;
+  if (found.file && typeof target === 'function' && readClass(target as Class, plan.options).abstract) return [];
   const provider = await providerOf(target, plan);
   let type = provider?.type ?? (typeof target === 'function' ? (target as Class) : undefined);
   if (!type && provider && plan.mayBuild) type = await classOf(provider, plan);

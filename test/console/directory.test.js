@@ -16,6 +16,14 @@ function register(files, options) {
 }
 
 describe('a directory of commands', () => {
+  it('takes an abstract class for a helper', async () => {
+    const { names } = register({
+      'Task.ts': 'export abstract class Task { status() { return "idle"; } }',
+      'Backup.ts': 'import { Task } from "./Task.js"; export class Backup extends Task {}',
+    });
+    expect(await names()).to.deep.equal(['backup/status']);
+  });
+
   it('names them by folder, class and method, and leaves helpers out', async () => {
     const { names, run } = register({
       'test.js': `${controller('Test', 'run', '_hidden')} ${controller('Helper', 'help')}`,
