@@ -32,7 +32,7 @@ export function pairsOf(value: unknown): [string, unknown][] {
 }
 
 /** The entries that a logger is given, by name, less the empty ones. Repeated elements are named `name[0]`. */
-export function entriesOf(given: unknown): [string, unknown][] {
+export function entriesOf(given: unknown, isSection = false): [string, unknown][] {
   // An empty XML element is the empty string.
   if (given === undefined || given === '') return DEFAULT;
   if (typeof given !== 'object' || given === null || isAdapter(given)) {
@@ -42,13 +42,15 @@ export function entriesOf(given: unknown): [string, unknown][] {
   }
   const pairs = pairsOf(given);
   const section = pairs.find(([name, value]) => name === 'log' && !namesAdapter(value));
-  if (section) return entriesOf(section[1]);
+  if (section) return entriesOf(section[1], true);
 
   const entries = pairs.flatMap(([name, value]): [string, unknown][] =>
     Array.isArray(value) ? value.map((item, index) => [`${name}[${index}]`, item]) : [[name, value]],
   );
   const isConfig = Symbol.iterator in given && 'toJSON' in given;
-  if (isConfig && !entries.some(([, entry]) => looksLikeEntry(entry))) return DEFAULT;
+  // Whatever stands in a `log` section is meant as an entry, and must not be passed over in silence.
+  const meant = entries.some(([, entry]) => (isSection ? !isEmpty(entry) : looksLikeEntry(entry)));
+  if (isConfig && !meant) return DEFAULT;
   return entries.filter(([, entry]) => !isEmpty(entry));
 }
 

@@ -119,6 +119,12 @@ describe('Logger', () => {
       }
     });
 
+    it('are refused, not replaced by the default, when all in a log section are misspelt', () => {
+      for (const xml of ['<app clas="file"/>', '<adapter><app class="stdout"/></adapter>']) {
+        expect(() => new Logger(configOf(`<log>${xml}</log>`))).to.throw('OPTION_UNKNOWN');
+      }
+    });
+
     it('hand a custom class its config, and apply its level', async () => {
       const calls = [];
       class Custom {
