@@ -37,9 +37,13 @@ export function runLayers(
     try {
       const answer: unknown = middleware(request, next as () => Promise<Response>);
       if (answer === given && given !== undefined) return given;
-      if (!isThenable(answer)) return responseFrom(middleware, answer);
-      return settle(pipeline, middleware, answer, request);
+      // One that answers without calling next() has let nothing pass, so a later forward must meet it again.
+      const done = (): void => void (given === undefined && journey.passed.splice(depth - 1));
+      if (isThenable(answer)) return settle(pipeline, middleware, answer, request, done);
+      done();
+      return responseFrom(middleware, answer);
     } catch (error) {
+      if (given === undefined) journey.passed.splice(depth - 1);
       return pipeline.fail(error, request);
     }
   }
@@ -51,10 +55,14 @@ async function settle(
   middleware: Middleware,
   answer: unknown,
   request: Request,
+  done: () => void,
 ): Promise<Response> {
   try {
-    return responseFrom(middleware, await answer);
+    const settled: unknown = await answer;
+    done();
+    return responseFrom(middleware, settled);
   } catch (error) {
+    done();
     return pipeline.fail(error, request);
   }
 }

@@ -394,6 +394,17 @@ describe('hooks', () => {
     }
   });
 
+  it('never forward past a middleware that has refused', async () => {
+    const answer = () => new Response().setCode(403);
+    for (const refuse of [deny, async () => deny(), answer, async () => answer()]) {
+      const router = routerWith()
+        .use(async (request, next) => (await next(), router.dispatchTo('/admin/b', request)))
+        .use('/admin', refuse)
+        .get('/admin/{page}', () => 'secret');
+      expect(await ask(router, 'GET /admin/a')).to.equal(403);
+    }
+  });
+
   it('pass to the next match on Router.NEXT, or on nothing with stopOnMatch off', async () => {
     const router = routerWith()
       .get('/{a}', async (a) => (a === 'mine' ? a : Router.NEXT))
