@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 
@@ -14,13 +14,23 @@ export function declare(root, out) {
   const entries = Object.values(exports).flatMap(({ types }) => types ?? []);
   const needed = new Set(entries.map((file) => path.join(out, path.relative('dist', file))));
   for (const file of needed) {
-    for (const [, name, kind] of readFileSync(file, 'utf8').matchAll(
-      /(?:from |import\(?\s?)['"](\..*?)\.(c?)js['"]/g,
-    )) {
+    const source = path.join(root, 'src', path.relative(out, file).replace(/\.d(\.c?ts)$/, '$1'));
+    const text = withoutInternalProperties(readFileSync(file, 'utf8'), readFileSync(source, 'utf8'));
+    writeFileSync(file, text);
+    for (const [, name, kind] of text.matchAll(/(?:from |import\(?\s?)['"](\..*?)\.(c?)js['"]/g)) {
       needed.add(path.resolve(path.dirname(file), `${name}.d.${kind}ts`));
     }
   }
   prune(out, needed);
+}
+
+/** `stripInternal` misses a property that is assigned to a function, which tsc declares in a namespace. */
+function withoutInternalProperties(declarations, source) {
+  for (const [, owner, name] of source.matchAll(/@internal(?:(?!\*\/)[^])*\*\/\s*(\w+)\.(\w+) =/g)) {
+    const property = `(?<=^export declare namespace ${owner} {\\n(?: .*\\n)*) {4}var ${name}\\b.*\\n(?: {4}[ }\\]].*\\n)*`;
+    declarations = declarations.replace(new RegExp(property, 'm'), '');
+  }
+  return declarations.replace(/^export declare namespace \w+ {\n}\n/gm, '');
 }
 
 /** Removes the other declarations, and says whether the folder is empty then. */

@@ -36,13 +36,17 @@ export function start(command, args, { input, env, ...options } = {}) {
       return { code, signal, stdout: program.stdout, stderr: program.stderr };
     }),
     /** Resolves to the first match of `pattern` in the output. */
-    printed: (pattern) =>
-      until(() => {
-        const output = program.stdout + program.stderr;
-        const match = pattern.exec(output);
-        if (!match && ended) throw new Error(`${command} ended without printing ${pattern}:\n${output}`);
-        return match;
-      }, `${command} to print ${pattern}`),
+    printed: (pattern, timeout) =>
+      until(
+        () => {
+          const output = program.stdout + program.stderr;
+          const match = pattern.exec(output);
+          if (!match && ended) throw new Error(`${command} ended without printing ${pattern}:\n${output}`);
+          return match;
+        },
+        `${command} to print ${pattern}`,
+        timeout,
+      ),
     stop(signal = 'SIGTERM') {
       child.kill(signal);
       return program.exited;
