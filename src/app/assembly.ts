@@ -24,6 +24,8 @@ export class Assembly {
   readonly config: Config;
   readonly problems = new Problems();
   readonly needs = new Needs(() => this.container);
+  /** The services whose definitions have a problem. What names one is passed over, to report nothing twice. */
+  readonly brokenServices = new Set<string>();
   readonly #locator: Locator;
   readonly #reader: Reader;
   readonly #settings = new Map<SectionName, Promise<Setting | undefined>>();
@@ -83,6 +85,8 @@ export class Assembly {
   /** Runs `work` on each entry that is sound, and records what it throws with the entry's line. */
   async each(section: Setting | undefined, work: (setting: Setting) => unknown): Promise<void> {
     for (const setting of section?.entries ?? []) {
+      const { class: named } = setting.values;
+      if (typeof named === 'string' && this.brokenServices.has(named.split('@')[0]!)) continue;
       if (setting.sound) await this.problems.attempt(setting.entry, () => work(setting));
     }
   }

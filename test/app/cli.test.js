@@ -1,7 +1,7 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
-import { builtProject } from '../support/built.js';
+import { builtProject, builtToolkit } from '../support/built.js';
 import { root, scratch } from '../support/scratch.js';
 import { cli, configOf } from './support/applications.js';
 
@@ -105,7 +105,7 @@ describe('the command line', function () {
         ['APP_EXPORT_MISSING', '<a path="/a" class="./all.js#Helo"/>'],
         ['ROUTE_PATTERN', '<b path="/b/{id" class="./all.js#Hello"/><c path="/c/{id}" class="./all.js#Hello"/>'],
         ['ROUTE_UNREACHABLE', '<d path="/c/me" class="./all.js#Me"/>'],
-        ['ROUTE_NO_ACTION', '<e path="/e" class="./all.js#Idle"/></routes>'],
+        ['ROUTE_NO_ACTION', '<e path="/e" class="./all.js#Idle"/><g path="/g" class="lost"/></routes>'],
         ['APP_INVALID_ENTRY', '<middleware><f class="./all.js#Idle"/></middleware><comands/>'],
       ];
       const broken = await builtProject({
@@ -228,6 +228,22 @@ describe('the command line', function () {
       const { name, dependencies } = JSON.parse(readFileSync(path.join(made, 'package.json'), 'utf8'));
       expect([name, dependencies['micro-toolkit']]).to.eql(['ada-s-app', `file:${root}`]);
     });
+
+    for (const [origin, spec, expected] of [
+      ['a registry', '^0.0.1', /^\^\d+\.\d+\.\d+$/],
+      ['a git URL', 'git+ssh://git@git.example/toolkit.git#v1', /^git\+ssh:\/\/git@git\.example\/toolkit\.git#v1$/],
+      ['a tarball', 'file:downloads/toolkit.tgz', /^file:vendor\/toolkit\.tgz$/],
+      ['a place that a global install does not record', undefined, /^file:vendor\/micro-toolkit-[\d.]+\.tgz$/],
+    ]) {
+      it(`depends on a toolkit that came from ${origin}`, async () => {
+        const manifest = JSON.stringify({ dependencies: { 'micro-toolkit': spec } });
+        const host = scratch({ 'package.json': manifest, 'downloads/toolkit.tgz': 'packed' });
+        cpSync(await builtToolkit(), path.join(host, 'node_modules/micro-toolkit'), { recursive: true });
+        const { toolkit } = await output('init app --json', host);
+        expect(toolkit).to.match(expected);
+        if (toolkit.startsWith('file:')) expect(existsSync(path.join(host, 'app', toolkit.slice(5)))).to.equal(true);
+      });
+    }
 
     it('overwrites nothing', async () => {
       const taken = scratch({ 'README.md': 'mine' });

@@ -99,6 +99,19 @@ describe("an application's TypeScript", function () {
     expect(await ask(folder, ['serve'])).to.eql({ answer: 'built 2', stderr: '' });
   });
 
+  it('is found in a build with no rootDir, whichever folder the compiler took for it', async () => {
+    for (const place of ['lib', 'lib/src']) {
+      const folder = await builtProject({
+        ...FILES,
+        'tsconfig.json': '{ "compilerOptions": { "outDir": "lib" } }',
+        'test/a.ts': '',
+      });
+      rmSync(path.join(folder, 'src'), { recursive: true });
+      cpSync(path.join(output, 'app'), path.join(folder, place), { recursive: true });
+      expect((await ask(folder, ['serve', '--env', 'development'])).answer).to.equal('built 2');
+    }
+  });
+
   it('is said to be stale when the build is older than the sources, which inspecting commands then read', async () => {
     const folder = await compiled();
     utimesSync(path.join(folder, 'src/where.ts'), new Date(), new Date(Date.now() + 5000));

@@ -31,6 +31,15 @@ describe('the XML Schema', () => {
     expect(await errorsOf(files.map(read))).to.eql([]);
   });
 
+  it('accepts the XML of the manual', async () => {
+    const pages = ['app', 'deployment'].map((name) => read(`docs/${name}.md`)).join('');
+    const blocks = Array.from(pages.matchAll(/^```xml\n([^]*?)^```/gm), ([, xml]) =>
+      xml.startsWith('<config') ? xml : configOf(xml),
+    );
+    expect(blocks).to.have.length.above(10);
+    expect(await errorsOf(blocks)).to.eql([]);
+  });
+
   it('accepts elements for attributes, either spelling, variables, and names of the application', async () => {
     const sections = `
       <http trustProxy="loopback" filter_favicon="FALSE" port="{ENV(PORT)}" precedence="{ENV(P,order)}">

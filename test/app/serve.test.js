@@ -129,7 +129,10 @@ describe('serving', function () {
       expect(await workersOf(server.url)).to.have.members(pids);
 
       process.kill(pids[0], 'SIGKILL');
-      await until(() => /could not start: .*a bad release/.test(logOf(folder)));
+      const delays = () => Array.from(logOf(folder).matchAll(/another starts in (\d+) ms/g), ([, delay]) => delay);
+      await until(() => delays().length >= 3);
+      expect(delays().slice(0, 3)).to.eql(['0', '100', '200']);
+      expect(logOf(folder)).to.match(/could not start: .*a bad release/);
       writeFiles(folder, { 'src/word.js': answering('two') });
       await until(async () => (await ask(server.url)).word === 'two');
       expect(await workersOf(server.url)).to.include(pids[1]);

@@ -25,7 +25,7 @@ export default async function dev(options: Options): Promise<'serving'> {
   if (claimWorkerRole())
     return (await import('./serve.js')).serveAsWorker(options, { ...options, inProduction: 'source' });
 
-  const logger = new Logger({ stderr: { class: 'stderr', config: { format: '{message}' } } });
+  const logger = new Logger({ stderr: { class: 'stderr', config: { level: 'notice', format: '{message}' } } });
   const patience = patienceOf();
   const workers = new Workers<Banner>({ count: 1, logger, patience, persistent: false });
   const close = (): Promise<void> => workers.stop().then(release);
@@ -40,13 +40,13 @@ export default async function dev(options: Options): Promise<'serving'> {
       const banner = await workers.replace();
       if (banner.url !== url) printBanner(options, banner);
       else if (turn === latest)
-        logger.info('Reloaded after a change to {file}', { file: path.relative('.', changed!) });
+        logger.notice('Reloaded after a change to {file}', { file: path.relative('.', changed!) });
       url = banner.url;
     } catch (error) {
       if (turn !== latest) return;
       if (!changed && FATAL.includes((error as StartFailure).code!)) throw error;
       process.stderr.write(`${describeFailure(options, error)}\n`);
-      logger.info(workers.areServing ? 'The last working version goes on serving.' : 'Waiting for a change.');
+      logger.notice(workers.areServing ? 'The last working version goes on serving.' : 'Waiting for a change.');
     }
   }
 

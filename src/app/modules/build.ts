@@ -5,8 +5,8 @@ import { messageOf, MicroError } from '../../contracts/index.js';
 
 /** Where a project keeps its sources and what is compiled from them. */
 export interface Build {
-  /** The tsconfig that says so, if there is one. */
-  readonly tsconfig: string | undefined;
+  /** The project's top folder that holds the source, such as src/. */
+  readonly sources: string;
   /** The folders that `outDir` may mirror, the widest first. Without `rootDir`, that depends on the compiler. */
   readonly roots: readonly string[];
   readonly outDir: string;
@@ -28,19 +28,16 @@ export class Builds {
   /** The build that `source` belongs to, by the nearest tsconfig. With none, `src` is taken to compile to `dist`. */
   of(source: string): Build | undefined {
     const above = ancestorsOf(source);
-    for (const folder of above) {
-      for (const tsconfig of TSCONFIGS.map((name) => path.join(folder, name)).filter(existsSync)) {
-        const { rootDir, outDir } = this.#read(tsconfig);
-        if (!outDir) continue;
-        const roots = rootDir ? [rootDir] : above.slice(0, above.indexOf(folder) + 1).reverse();
-        return contains(roots[0]!, source) && !contains(outDir, source) ? { tsconfig, roots, outDir } : undefined;
-      }
-      if (existsSync(path.join(folder, 'tsconfig.json')) || existsSync(path.join(folder, 'package.json'))) {
-        const root = path.join(folder, 'src');
-        return contains(root, source)
-          ? { tsconfig: undefined, roots: [root], outDir: path.join(folder, 'dist') }
-          : undefined;
-      }
+    for (const [depth, folder] of above.entries()) {
+      const has = (name: string): boolean => existsSync(path.join(folder, name));
+      const declared = TSCONFIGS.filter(has)
+        .map((name) => this.#read(path.join(folder, name)))
+        .find(({ outDir }) => outDir);
+      if (!declared && !has('tsconfig.json') && !has('package.json')) continue;
+      const { rootDir, outDir = path.join(folder, 'dist') } = declared ?? { rootDir: path.join(folder, 'src') };
+      const roots = rootDir ? [rootDir] : above.slice(0, depth + 1).reverse();
+      if (!contains(roots[0]!, source) || contains(outDir, source)) return undefined;
+      return { sources: above[depth - 1] ?? folder, roots, outDir };
     }
     return undefined;
   }

@@ -41,9 +41,9 @@ export class Locator {
     return this.#usesBuild.get(build.outDir)!;
   }
 
-  async #decide(source: string, { roots, outDir }: Build): Promise<boolean> {
+  async #decide(source: string, { sources, outDir }: Build): Promise<boolean> {
     if (!existsSync(outDir)) return false;
-    const newestSource = newest(roots[1] ?? roots[0]!, TYPESCRIPT, [outDir]);
+    const newestSource = newest(sources, TYPESCRIPT, [outDir]);
     // With no TypeScript, either the sources were left behind or the project is JavaScript and needs no build.
     if (!newestSource) return !existsSync(source);
     if (runsTypeScript()) return false;

@@ -1,6 +1,6 @@
 import cluster, { type Worker } from 'node:cluster';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MicroError, type LoggerInterface } from '../../contracts/index.js';
+import { messageOf, MicroError, type LogContext, type LoggerInterface } from '../../contracts/index.js';
 import { closeUndeliveredConnections } from './handoff.js';
 import { StartFailure, WORKER_MARK, type Report } from './report.js';
 
@@ -107,23 +107,25 @@ export class Workers<Facts> {
         const end = signal ?? `exit code ${code}`;
         reject(new MicroError('APP_WORKER_FAILED', `a worker ended with ${end} before it could serve.`));
         if (!this.#serving.delete(worker)) return;
-        this.options.logger.error('Worker {worker} ended with {end}', { worker: worker.process.pid, end });
         if (Date.now() - born > SETTLED) this.#delay = 0;
-        void this.#revive();
+        this.#revive('Worker {worker} ended with {end}', { worker: worker.process.pid, end });
       });
     });
   }
 
-  async #revive(): Promise<void> {
+  /** Logs why a worker is missing, and starts another after a delay that grows with each call. */
+  #revive(why: string, context: LogContext): void {
+    const { count, logger, persistent } = this.options;
     const delay = this.#delay;
     this.#delay = Math.min(delay * 2 || FIRST_DELAY, LONGEST_DELAY);
-    await sleep(delay);
-    try {
-      await this.#inTurn(async () => this.#serving.size < this.options.count && (await this.#fork()));
-    } catch (error) {
-      this.options.logger.error('A new worker could not start: {reason}', { reason: (error as Error).message });
-      if (this.options.persistent) void this.#revive();
-    }
+    logger.error(`${why} (another starts in {delay} ms)`, { ...context, delay });
+    sleep(delay)
+      .then(() => this.#inTurn(async () => this.#serving.size < count && (await this.#fork())))
+      .catch((error: unknown) => {
+        const failure = ['A new worker could not start: {reason}', { reason: messageOf(error) }] as const;
+        if (persistent) this.#revive(...failure);
+        else logger.error(...failure);
+      });
   }
 
   /** Stops one, and tells whether it ended well. */

@@ -45,7 +45,8 @@ export function serviceNames(top: Entry): Set<string> {
 }
 
 /** Defines the services. A broken one gets a stand-in, so that its dependents are not reported too. */
-export async function defineServices(section: Setting | undefined, { container, problems }: Assembly): Promise<void> {
+export async function defineServices(section: Setting | undefined, assembly: Assembly): Promise<void> {
+  const { container, problems, brokenServices } = assembly;
   const seen = new Set<string>();
   for (const setting of section?.entries ?? []) {
     const name = nameOf(setting);
@@ -55,6 +56,7 @@ export async function defineServices(section: Setting | undefined, { container, 
       return container.set(name, definitionOf(setting));
     };
     if (setting.sound && (await problems.attempt(setting.entry, define))) continue;
+    brokenServices.add(name);
     const type = setting.values.class;
     container.set(name, { use: typeof type === 'function' ? (type as never) : undefined, factory: () => ({}) });
   }
