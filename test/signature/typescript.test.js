@@ -1,10 +1,10 @@
 import { EventEmitter } from 'node:events';
 import { expect } from 'chai';
 import { Kysely } from 'kysely';
-import { Config, Logger, Memory, Router } from 'micro-toolkit';
+import { Config, defineSignature, Logger, Memory, Router } from 'micro-toolkit';
 import { SENT, TAKEN } from '../../src/signature/schemas.ts';
 import { Store, WallClock } from './fixtures/store.ts';
-import { Answers, AuditedTrees, closures, Crud, Takes, Trees } from './fixtures/types.ts';
+import { Answers, AuditedTrees, closures, Crud, Takes, Trees, wrapped } from './fixtures/types.ts';
 import { Namesake, Wired } from './fixtures/wiring.ts';
 import { byName, convert, prepareSignatures, readClass, readFunction } from './reading.js';
 
@@ -106,6 +106,18 @@ describe('The signature of TypeScript', () => {
     expect(roles(taken('untyped'))).to.deep.equal(['request', 'value']);
   });
 
+  it("lets no client send an identity that is described in the application's own words", () => {
+    expect(roles(taken('ownCaller'))).to.deep.equal(['identity', 'identity', 'identity', 'value']);
+    expect([...roles(taken('ownData')), ...roles(taken('ownBody'))]).to.deep.equal(['value', 'body']);
+  });
+
+  it("refuses a constraint in a method's comment, where it would check nothing", () => {
+    for (const method of ['stray', 'strayByName']) {
+      expect(roles(taken(method))).to.deep.equal(['value', 'unsendable']);
+      expect(taken(method).size.typeText).to.include('@maximum').and.include('right before the parameter');
+    }
+  });
+
   it("does not take an application's own Request for the toolkit's", () => {
     expect(byName(readClass(Wired)).request.role).to.equal('value');
   });
@@ -132,6 +144,13 @@ describe('The signature of TypeScript', () => {
 
   it('reads the implementation of overloads', () => {
     expect(taken('overloaded').id.typeText).to.equal('string | number');
+  });
+
+  it('takes from the overloads what their implementation leaves open', () => {
+    const { id, deep } = taken('loose');
+    expect([json(id, 1), json(id, 'new'), json(deep, true)]).to.deep.equal([1, 'new', true]);
+    expect([...places(id, 'old'), ...places(id, 1.5), ...places(deep, 1)]).to.have.length(3);
+    expect([id.optional, deep.optional]).to.deep.equal([false, true]);
   });
 
   it('applies the generics of a parent, and offers only public methods of its own making', () => {
@@ -161,6 +180,20 @@ describe('The signature of TypeScript', () => {
       { type: 'number' },
       { type: 'number' },
     ]);
+  });
+
+  it('stops the start for a wrapper that hides the parameters of an action, until they are declared', async () => {
+    const routerOf = (action) => new Router(new Logger({})).get('/{id}', action);
+    for (const action of wrapped()) {
+      const [problem] = await routerOf(action).check();
+      expect(problem?.message).to.include('a wrapped function').and.include('defineSignature');
+    }
+    const parameters = [
+      { name: 'id', type: 'Int' },
+      { name: 'who', from: 'identity' },
+    ];
+    const declared = routerOf(defineSignature(wrapped()[0], { parameters }));
+    expect((await declared.fetch('/1')).status).to.equal(401);
   });
 
   it('tells closures of the same text apart', () => {

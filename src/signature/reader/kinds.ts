@@ -42,7 +42,10 @@ export function toolkitKindOf(type: ts.Type): string | undefined {
     const name = toolkitNameOf(property.declarations?.[0]?.parent);
     if (name !== undefined) return name;
   }
-  return undefined;
+  // It may have declared every property anew.
+  const declared = (type as Partial<ts.TypeReference>).target ?? type;
+  const parents = type.isIntersection() ? type.types : declared.isClassOrInterface() ? declared.getBaseTypes() : [];
+  return parents?.map(toolkitKindOf).find(Boolean);
 }
 
 /** The properties of an object type that JSON could hold: no symbols, brands or `#private` ones. */

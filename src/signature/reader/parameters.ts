@@ -19,8 +19,10 @@ import {
 } from './kinds.js';
 import { literalOf } from './literals.js';
 import { sourceOf } from './markers.js';
+import { overloadedTypeOf } from './overloads.js';
 import { isPlatform } from './program.js';
 import { SchemaWriter } from './schema.js';
+import { refuseStrayRule } from './strays.js';
 import type { Symbols } from './symbols.js';
 
 /** A parameter, or an entry of a destructured one. */
@@ -33,6 +35,8 @@ interface Slot {
   readonly comment: Comment;
 }
 
+const FORWARDED = 'the arguments of a wrapped function (use middleware, or list them with defineSignature)';
+
 /** The record of a function or a method. */
 export function signatureOf(
   signature: ts.Signature,
@@ -41,7 +45,7 @@ export function signatureOf(
   answers = true,
 ): SignatureRecord {
   return {
-    parameters: parametersOf(signature, comment, symbols),
+    parameters: refuseStrayRule(parametersOf(signature, comment, symbols), comment),
     returns: answers ? answerOf(signature.getReturnType(), symbols) : undefined,
     description: comment.description,
     deprecated: tagOf(comment, 'deprecated') !== undefined || undefined,
@@ -62,6 +66,7 @@ export function parametersOf(signature: ts.Signature, comment: Comment, symbols:
       const given = node.initializer && checker.getBaseTypeOfLiteralType(checker.getTypeAtLocation(node.initializer));
       type = given && solidMembersOf(given).length > 0 ? given : checker.getAnyType();
     }
+    if (type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) type = overloadedTypeOf(node, checker) ?? type;
     const own = commentOf(node);
     const slot: Slot = {
       name,
@@ -72,6 +77,7 @@ export function parametersOf(signature: ts.Signature, comment: Comment, symbols:
       comment: { ...own, description: own.description ?? parameterText(comment, name) },
     };
     const record = recordOf(slot, symbols);
+    if (rest && forwards(node, type)) return { ...record, rest, role: 'unsendable', typeText: FORWARDED };
     if (rest)
       return { ...record, rest, ...(record.role === 'value' && !record.schema.type && { schema: { type: 'array' } }) };
     if (ts.isIdentifier(node.name) || !['value', 'service', 'unsendable'].includes(record.role)) return record;
@@ -89,6 +95,12 @@ export function parametersOf(signature: ts.Signature, comment: Comment, symbols:
       properties,
     };
   });
+}
+
+/** Whether a rest parameter stands for another function's parameters, which would get no checks and no identity. */
+function forwards(node: ts.ParameterDeclaration, type: ts.Type): boolean {
+  const isFunction = ts.isArrowFunction(node.parent) || ts.isFunctionExpression(node.parent);
+  return isFunction && Boolean(type.flags & (ts.TypeFlags.TypeParameter | ts.TypeFlags.Conditional));
 }
 
 function entriesOf(pattern: ts.ObjectBindingPattern, whole: ts.Type, comment: Comment, symbols: Symbols): Slot[] {
@@ -123,6 +135,11 @@ function recordOf(slot: Slot, symbols: Symbols): ParameterRecord {
 
   const supplied = solid.map(toolkitKindOf).find((kind) => kind === 'Request' || kind === 'Identity');
   if (supplied) return { ...base, role: supplied === 'Request' ? 'request' : 'identity' };
+  // TypeScript lets an application describe the caller in its own words, and a client must not fill that in.
+  if (name === 'identity' && solid.some((one) => one.getProperty('identifier'))) {
+    if (!sourceOf(written, symbols) && !solid.some((one) => isService(one, one.symbol, symbols)))
+      return { ...base, role: 'identity' };
+  }
 
   const source = sourceOf(written, symbols);
   const only = solid.length === 1 && !primitiveOf(solid[0]!) ? solid[0] : undefined;
