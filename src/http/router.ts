@@ -147,7 +147,7 @@ export class Router<Server extends ServerArgument | undefined = ServerArgument |
 
   /** Starts serving. `controllerParams` are constructor arguments for controllers that the container does not define. */
   run<Given extends ServerArgument | undefined>(
-    this: Router<Given>,
+    this: Router<Given | undefined>,
     controllerParams?: ConstructorArguments,
   ): Promise<RunResult<Given>>;
   async run(controllerParams?: ConstructorArguments): Promise<RunningServer | Response> {
