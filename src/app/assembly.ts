@@ -6,6 +6,7 @@ import { namesOf } from './names.js';
 import { Needs } from './needs.js';
 import { SECTIONS, type SectionName } from './sections/index.js';
 import { serviceNames } from './sections/services.js';
+import { lookalikes, type Lookalike } from './xml/lookalikes.js';
 import { Problems } from './xml/problems.js';
 import { Reader, type Setting } from './xml/reader.js';
 
@@ -26,6 +27,7 @@ export class Assembly {
   readonly needs = new Needs(() => this.container);
   /** The services whose definitions have a problem. What names one is passed over, to report nothing twice. */
   readonly brokenServices = new Set<string>();
+  readonly lookalikes: readonly Lookalike[];
   readonly #locator: Locator;
   readonly #reader: Reader;
   readonly #settings = new Map<SectionName, Promise<Setting | undefined>>();
@@ -33,8 +35,11 @@ export class Assembly {
 
   constructor(readonly plan: Plan) {
     const { config: files, env, inProduction = 'build' } = plan;
-    const { config, problems } = Config.check(readFiles(files, env));
+    const xml = readFiles(files, env);
+    const { config, problems } = Config.check(xml);
     this.config = config;
+    const unchosen = xml.environments().filter((name) => name !== env);
+    this.lookalikes = lookalikes(this.top, Object.keys(SECTIONS), unchosen);
     for (const problem of problems) this.problems.add(problem);
     const isProduction = env === 'production' || process.env.NODE_ENV === 'production';
     this.#locator = new Locator(isProduction ? inProduction : 'source');
@@ -47,7 +52,8 @@ export class Assembly {
   }
 
   get warnings(): string[] {
-    return [...this.config.warnings, ...this.#locator.warnings];
+    const likely = this.lookalikes.filter(({ isLikely }) => isLikely).map(({ warning }) => warning);
+    return [...this.config.warnings, ...this.#locator.warnings, ...likely];
   }
 
   get container(): Container {

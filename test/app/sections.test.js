@@ -372,6 +372,16 @@ describe('an application from XML', () => {
       expect([await status(app, '/health'), await status(app, '/docs')]).to.eql([401, 401]);
     });
 
+    it('guards each path at which <middleware> places it', async () => {
+      const app = await start(
+        `<auth><keys class="./me.js#Keys"/></auth><openapi/>${ROUTES}
+        <middleware><a class="auth" path="/ping"/><b class="auth" path="/docs"/></middleware>`,
+        FILES,
+      );
+      const statuses = await Promise.all(['/ping', '/docs', '/openapi.json'].map((url) => status(app, url)));
+      expect(statuses).to.eql([401, 401, 200]);
+    });
+
     it('does not start with every adapter switched off', async () => {
       expect(await failureOf(start('<auth><keys class="none" enabled="0"/></auth>'))).to.include({
         code: 'AUTH_NO_ADAPTER',

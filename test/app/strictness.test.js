@@ -1,5 +1,9 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import { expect } from 'chai';
-import { applicationOf, failureOf } from './support/applications.js';
+import { Application } from 'micro-toolkit/app';
+import { project } from '../support/scratch.js';
+import { applicationOf, configOf, failureOf } from './support/applications.js';
 
 const FILES = {
   'a.js': `export class Hello { get() { return 1; } } export const number = 1; export const hook = () => {};`,
@@ -25,6 +29,8 @@ const MISTAKES = [
   ['<middleware>\n<cors/></middleware>', 'APP_INVALID_ENTRY', 'middleware.cors needs "class" or "factory"'],
   ['<middleware>\n<a class="serveStatic"/></middleware>', 'OPTION_INVALID', 'root'],
   ['<middleware>\n<a class="auth"/></middleware>', 'APP_INVALID_ENTRY', 'the section <auth>'],
+  ['<middleware>\n<a class="cors" path="/api,/admin"/></middleware>', 'APP_INVALID_ENTRY', 'takes one "path"'],
+  ['<middleware>\n<a class="cors" path="/api /admin"/></middleware>', 'APP_INVALID_ENTRY', 'takes one "path"'],
   ['<middleware>\n<a class="./a.js#number"/></middleware>', 'APP_INVALID_ENTRY', 'no method "handle"'],
   ['<middleware>\n<a class="./a.js#hook"><config a="1"/></a></middleware>', 'APP_INVALID_ENTRY', '"config"'],
   ['<routes>\n<a class="./a.js#Hello"/></routes>', 'APP_INVALID_ENTRY', 'routes.a needs "path"'],
@@ -71,5 +77,30 @@ describe("a mistake in the toolkit's sections", () => {
     const app = await applicationOf('<mail anything="goes"/><auth><optional class="none"/></auth>');
     expect((await app.router.fetch('/')).status).to.equal(404);
     await app.close();
+  });
+});
+
+describe('a section that the toolkit does not read', () => {
+  const ADAPTER = '<staff class="none"/>';
+
+  async function logOfStart(sections, others) {
+    const log = '<log><file class="file"><config file="app.log"/></file></log>';
+    const folder = project({ 'config.xml': configOf(sections + log, others) });
+    await (await Application.fromXml(path.join(folder, 'config.xml'), 'production')).close();
+    return readFileSync(path.join(folder, 'app.log'), 'utf8');
+  }
+
+  for (const name of ['Auth', 'auht', 'authentication']) {
+    it(`gets a warning at the start if it is <${name}> with adapters`, async () => {
+      expect(await logOfStart(`<${name}>${ADAPTER}</${name}>`)).to.match(/config\.xml:2:.*did you mean <auth>\?/);
+    });
+  }
+
+  it('gets a warning at the start if it stands beside the environments', async () => {
+    expect(await logOfStart('', `<auth>${ADAPTER}</auth>`)).to.include('<auth> stands directly in <config>');
+  });
+
+  it("gets none if only its name is like one of the toolkit's", async () => {
+    expect(await logOfStart('<author name="Ann"/><service name="shop"/><oauth client="x"/>')).to.equal('');
   });
 });

@@ -1,8 +1,6 @@
 import type { MicroError } from '../../contracts/index.js';
-import { nearest } from '../../values/index.js';
 import { assemble } from '../assemble.js';
 import { Assembly } from '../assembly.js';
-import { SECTIONS } from '../sections/index.js';
 import { checkServices } from '../sections/services.js';
 import { placed } from '../xml/problems.js';
 import { factsOf, paint, print, type Options } from './output.js';
@@ -33,19 +31,6 @@ async function examine(options: Options): Promise<{ problems: MicroError[]; warn
   for (const part of [router, commands]) {
     for (const problem of (await problems.attempt(undefined, () => part.check())) ?? []) problems.add(problem);
   }
-  return { problems: problems.list, warnings: [...assembly.warnings, ...lookalikes(assembly)] };
-}
-
-/** Any other section is the application's own, so a misspelt one of the toolkit's can only be suspected. */
-function lookalikes({ top }: Assembly): string[] {
-  const absent = Object.keys(SECTIONS).filter((name) => !top.child(name));
-  return top.children().flatMap((entry) => {
-    // Short names lie too close to one another.
-    const meant = nearest(
-      entry.name,
-      absent.filter((name) => name.length > 4 || entry.name.startsWith(name)),
-    );
-    if (!meant || entry.name in SECTIONS) return [];
-    return `${entry.details().at}: the toolkit does not read <${entry.name}>; did you mean <${meant}>?`;
-  });
+  const doubts = assembly.lookalikes.filter(({ isLikely }) => !isLikely).map(({ warning }) => warning);
+  return { problems: problems.list, warnings: [...assembly.warnings, ...doubts] };
 }

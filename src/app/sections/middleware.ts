@@ -53,8 +53,11 @@ export async function useMiddleware(
   given: Contributions,
 ): Promise<boolean> {
   await assembly.each(section, async (setting) => {
-    const middleware = await create(setting, assembly, given);
     const path = setting.values.path as string | undefined;
+    // Taken for one path, a list would leave every path in it unguarded.
+    if (path && /[,;|\s]\//.test(path.replace(/\{.*\}|<.*>/, '').trim()))
+      throw invalid(setting.entry, 'takes one "path": write an entry for each');
+    const middleware = await create(setting, assembly, given);
     if (middleware) void (path ? router.use(path, middleware) : router.use(middleware));
   });
   return section?.entries.some(({ builtIn }) => builtIn === 'auth') ?? false;
