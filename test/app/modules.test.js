@@ -99,6 +99,16 @@ describe("an application's TypeScript", function () {
     expect(await ask(folder, ['serve'])).to.eql({ answer: 'built 2', stderr: '' });
   });
 
+  it('is not taken for plain JavaScript when its build is deployed with no trace of its types', async () => {
+    for (const route of ['<a path="/" class="./src/where.ts#Where"/>', '<a directory="./src/pages"/>']) {
+      const folder = await builtProject({ 'config.xml': configOf(`<routes>${route}</routes>`) });
+      rmSync(path.join(folder, 'tsconfig.json'));
+      cpSync(path.join(output, 'app'), path.join(folder, 'dist'), { recursive: true });
+      rmSync(path.join(folder, 'dist/micro-toolkit.signatures.json'));
+      expect((await cli(folder, ['check'])).stdout).to.match(/SIGNATURE_TYPES_LOST[^]*micro-toolkit signatures/);
+    }
+  });
+
   it('is found in a build with no rootDir, whichever folder the compiler took for it', async () => {
     for (const place of ['lib', 'lib/src']) {
       const folder = await builtProject({

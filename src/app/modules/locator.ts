@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { MicroError } from '../../contracts/index.js';
+import { noteBuild } from '../../signature/index.js';
 import { nearest } from '../../values/index.js';
 import { Builds, compiledPathOf, type Build } from './build.js';
 import { TYPESCRIPT, walk } from './tree.js';
@@ -24,6 +25,8 @@ export class Locator {
     const typescript = TYPESCRIPT.test(source) || [...walk(source)].some(({ file }) => TYPESCRIPT.test(file));
     const compiled = build && compiledPathOf(source, build);
     if (build && (compiled || typescript) && (await this.#choose(source, build))) {
+      // A name that ends in .js says nothing of its source.
+      if (compiled && !/\.[cm]?js$/.test(source)) noteBuild(build.outDir);
       if (compiled) return compiled;
       throw new MicroError('APP_MODULE_MISSING', `${source} is not in the build in ${build.outDir}.`, {
         details: { fix: existsSync(source) ? 'compile the project again (npm run build)' : advise(source) },

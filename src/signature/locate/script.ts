@@ -3,6 +3,7 @@ import { Mapping } from './source-map.js';
 import { outputOf, sourceNamesOf } from './tsconfig.js';
 
 const fs = process.getBuiltinModule('node:fs');
+const path = process.getBuiltinModule('node:path');
 
 /** What a JavaScript file on disk tells of its making. */
 export interface Script {
@@ -22,6 +23,12 @@ export interface Script {
 }
 
 const scripts = new Map<string, Script>();
+const builds = new Set<string>();
+
+/** Notes that a folder was compiled from TypeScript, which its files may not show once they are deployed alone. */
+export function noteBuild(folder: string): void {
+  builds.add(fs.realpathSync(folder) + path.sep);
+}
 
 /** Examines a JavaScript file, once. */
 export function scriptOf(file: string): Script {
@@ -49,6 +56,8 @@ function examine(file: string): Script {
     evidence = 'it lies in the outDir of a tsconfig';
   else if (beside) evidence = 'a TypeScript file of its name lies beside it';
   else if (headed) evidence = 'it is a bundle of TypeScript files';
+  else if (!output && installedPackageOf(file) === undefined && [...builds].some((build) => file.startsWith(build)))
+    evidence = 'it was loaded in place of a TypeScript source';
 
   return {
     file,
