@@ -15,7 +15,8 @@ export function identifyClass(target: Callable, { classes }: FileRecord, origin:
     return named[0];
   // TypeScript that runs as it is cannot be stale, so its name is enough.
   if (!origin.script && named.length === 1) return named[0];
-  if (named.length === 1 && fitsAtAGlance(target, named[0]!.shape)) return named[0];
+  const namesakes = named.length > 1 ? named.filter(({ name }) => name === target.name) : named;
+  if (namesakes.length === 1 && fitsAtAGlance(target, namesakes[0]!.shape)) return namesakes[0];
   const fitting = classes.filter((record) => !origin.script || fitsClass(target, record, exact));
   const candidates = fitting.some((record) => named.includes(record))
     ? fitting.filter((record) => named.includes(record))

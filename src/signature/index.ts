@@ -8,6 +8,7 @@ export {
   type DeclaredType,
   type TypeName,
 } from './declared.js';
+export { noteExport } from './locate/hunches.js';
 export { noteBuild } from './locate/script.js';
 export type { Body, Cookie, Header, Int } from './markers.js';
 export type * from './model.js';

@@ -54,7 +54,7 @@ export function originOf(target: Callable): Origin {
   const place = placeOf(target);
   const imported = place && isTypeScript(place.file) ? undefined : importedOrigin(target, place);
   if (imported) return imported;
-  if (!canLocate()) {
+  if (!place && !canLocate()) {
     return generatedModules().length > 0 || isTyped(process.argv[1])
       ? { kind: 'unplaced', reason: 'this runtime cannot tell which file holds it' }
       : { kind: 'plain', owner: 'application' };

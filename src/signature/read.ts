@@ -1,7 +1,7 @@
 import { MicroError, type Class } from '../contracts/index.js';
 import { classRead } from './classes.js';
 import { functionRead, needsNoTypes } from './functions.js';
-import { unwrapped } from './locate/inspect.js';
+import { locateAll, unwrapped } from './locate/inspect.js';
 import type { Read } from './memory.js';
 import type { ClassSignature, ReadOptions, Signature } from './model.js';
 import { originOf } from './origin.js';
@@ -20,9 +20,9 @@ export function readFunction(target: Callable, options: ReadOptions = {}): Signa
 
 /** Reads the sources of many classes and functions in one child process, so that later reads are free. */
 export async function prepareSignatures(targets: Iterable<Callable>, _options: ReadOptions = {}): Promise<void> {
-  const sources = [...new Set(targets)].flatMap((given) => {
-    const target = unwrapped(given);
-    if (needsNoTypes(target)) return [];
+  const wanted = [...new Set(targets)].map(unwrapped).filter((target) => !needsNoTypes(target));
+  locateAll(wanted);
+  const sources = wanted.flatMap((target) => {
     try {
       const origin = originOf(target);
       return origin.kind === 'source' ? [origin.source] : [];

@@ -44,7 +44,20 @@ export function outlineOf(target: Callable): Outline | undefined {
   return outlines.get(text);
 }
 
+/** An arrow function whose parameters are bare names, as most are. Reading it spares loading the parser. */
+const PLAIN_ARROW = /^(?:async\s*)?\(\s*([A-Za-z_$][\w$]*(?:\s*,\s*[A-Za-z_$][\w$]*)*)\s*\)\s*=>/;
+
 function parse(text: string): Outline | undefined {
+  const names = PLAIN_ARROW.exec(text)?.[1]!.split(/\s*,\s*/);
+  if (!names) return parseFully(text);
+  return {
+    parameters: names.map((name) => parameterOf({ type: 'Identifier', name, start: 0, end: 0 })),
+    methods: new Map(),
+  };
+}
+
+/** The outline of the text of a function or a class, as the parser reads it. */
+export function parseFully(text: string): Outline | undefined {
   // A method's text is no expression by itself, and an arrow function may use `new.target`.
   for (const wrapped of [`(function(){(${text}\n)})`, `(function(){({${text}\n})})`]) {
     let outer: Syntax.FunctionExpression;

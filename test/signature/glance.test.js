@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { fitsAtAGlance } from '../../src/signature/glance.ts';
 import { fitsClass } from '../../src/signature/identify.ts';
+import { outlineOf, parseFully } from '../../src/signature/text.ts';
 
 const tail = fc.constantFrom(
   '',
@@ -36,5 +37,20 @@ describe('A glance at a class', () => {
       { seed: 3, numRuns: 1000 },
     );
     expect(glanced).to.be.above(100);
+  });
+});
+
+describe('A glance at an arrow function', () => {
+  it('reads what the parser reads', () => {
+    const names = fc.uniqueArray(fc.tuple(fc.constantFrom('a', '$b', 'request', 'async', 'é', '{ c }'), tail), {
+      selector: ([name]) => name,
+    });
+    fc.assert(
+      fc.property(fc.constantFrom('', 'async ', 'async'), names, fc.constantFrom(',', ' ,\n'), (start, list, comma) => {
+        const text = `${start}(${list.map((parts) => parts.join('')).join(comma)}) => (x) => x`;
+        expect(outlineOf(runInThisContext(text))).to.eql(parseFully(text));
+      }),
+      { seed: 4, numRuns: 500 },
+    );
   });
 });

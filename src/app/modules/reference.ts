@@ -2,6 +2,7 @@ import Module from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { messageOf, MicroError } from '../../contracts/index.js';
+import { noteExport } from '../../signature/index.js';
 import { suggest } from '../../values/index.js';
 import type { Locator } from './locator.js';
 import { loaderMissing, type Compilable } from './typescript.js';
@@ -30,6 +31,7 @@ export async function importReference(reference: string, from: string, locator: 
   // Node cannot always see the names that a CommonJS module exports.
   const commonJs: Exports = Object(exports.default);
   if (name === 'default' && commonJs.__esModule && 'default' in commonJs) return commonJs.default;
+  if (file) noteExport(file, exports[name]);
   if (name in exports) return exports[name];
   if (Object.hasOwn(commonJs, name)) return commonJs[name];
   throw new MicroError('APP_EXPORT_MISSING', `${specifier} has no export "${name}".`, {

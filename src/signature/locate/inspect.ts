@@ -3,6 +3,7 @@
 import type { Debugger, Runtime, Session } from 'node:inspector';
 import type { Position } from '../stored/records.js';
 import { isOpaque, type Callable } from '../text.js';
+import { entryHolding, placeInExporter } from './hunches.js';
 
 /** Where a function's text lies in a loaded script. */
 export interface Place {
@@ -59,20 +60,31 @@ export function canLocate(): boolean {
 
 /** Where a function or a class was written. Nothing for one that is built in or bound. */
 export function placeOf(target: Callable): Place | undefined {
-  if (places.has(target) || !canLocate()) return places.get(target);
-  const location = internalsOf(
-    target,
-    (internals) => internals.get('[[FunctionLocation]]')?.value as Debugger.Location | undefined,
-  );
-  if (location && !files.has(location.scriptId)) listByCoverage();
-  if (location && !files.has(location.scriptId)) enableDebugger();
-  const place: Place | undefined = location && {
-    scriptId: location.scriptId,
-    file: files.get(location.scriptId) ?? '',
-    position: [location.lineNumber, location.columnNumber ?? 0],
-  };
-  places.set(target, place);
-  return place;
+  if (!places.has(target)) locateAll([target]);
+  return places.get(target);
+}
+
+/** Finds many places at once, which takes a third of the questions to the inspector. */
+export function locateAll(targets: readonly Callable[]): void {
+  const unknown = targets.filter((target) => {
+    const expected = places.has(target) ? undefined : placeInExporter(target);
+    if (expected) places.set(target, { scriptId: '', ...expected });
+    return !places.has(target);
+  });
+  if (unknown.length === 0 || !canLocate()) return;
+  const locations = internalsOfEach(unknown, (internals) => internals.get('[[FunctionLocation]]')?.value);
+  unknown.forEach((target, index) => places.set(target, placeAt(target, locations[index])));
+}
+
+function placeAt(target: Callable, location: Debugger.Location | undefined): Place | undefined {
+  if (!location) return undefined;
+  const { scriptId } = location;
+  const position: Position = [location.lineNumber, location.columnNumber ?? 0];
+  const entry = files.has(scriptId) ? undefined : entryHolding(target, position);
+  if (entry !== undefined) return { scriptId, file: entry, position };
+  if (!files.has(scriptId)) listByCoverage();
+  if (!files.has(scriptId)) enableDebugger();
+  return { scriptId, file: files.get(scriptId) ?? '', position };
 }
 
 /** The function behind a bound one or a proxy. */
@@ -127,19 +139,28 @@ function post<T>(method: string, parameters?: object): T {
   return outcome[1] as T;
 }
 
-function internalsOf<T>(target: Callable, use: (internals: Map<string, Runtime.RemoteObject | undefined>) => T): T {
-  holder.value = target;
-  const { result } = post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', {
+type Internals = Map<string, Runtime.RemoteObject | undefined>;
+
+function internalsOf<T>(target: Callable, use: (internals: Internals) => T): T {
+  return internalsOfEach([target], use)[0]!;
+}
+
+function internalsOfEach<T>(targets: readonly Callable[], use: (internals: Internals) => T): T[] {
+  holder.value = targets;
+  const { result: list } = post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', {
     objectId: connection!.holderId,
     functionDeclaration: 'function () { return this.value; }',
     objectGroup: 'signature',
   });
+  const propertiesOf = ({ objectId }: Runtime.RemoteObject): Runtime.GetPropertiesReturnType =>
+    post('Runtime.getProperties', { objectId, ownProperties: true });
   try {
-    const found = post<Runtime.GetPropertiesReturnType>('Runtime.getProperties', {
-      objectId: result.objectId,
-      ownProperties: true,
-    });
-    return use(new Map(found.internalProperties?.map(({ name, value }) => [name, value])));
+    // A list's items come first, in order.
+    return propertiesOf(list)
+      .result.slice(0, targets.length)
+      .map((item) =>
+        use(new Map(propertiesOf(item.value!).internalProperties?.map(({ name, value }) => [name, value]))),
+      );
   } finally {
     holder.value = undefined;
     post('Runtime.releaseObjectGroup', { objectGroup: 'signature' });
