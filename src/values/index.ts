@@ -1,3 +1,4 @@
+export { makeFolder } from './folders.js';
 export { camelCase, dashCase, nearest, suggest } from './names.js';
 export { readOptions, type OptionKind, type OptionsOf, type OptionTable, type WithSnakeCase } from './options.js';
 export { readBytes, readDuration } from './quantities.js';

@@ -1,6 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { MicroError } from '../../contracts/index.js';
+import { makeFolder } from '../../values/index.js';
 import { dependOnToolkit } from './origin.js';
 import { print, shellWord, type Options } from './output.js';
 import { TOOLKIT_FOLDER } from './toolkit.js';
@@ -22,6 +23,7 @@ export default function init(options: Options, folder: string): void {
       },
     );
   }
+  makeFolder(project);
   for (const [from, to] of files) cpSync(path.join(TEMPLATE, from), path.join(project, to), { recursive: true });
 
   const name = packageName(project);

@@ -1,8 +1,8 @@
-import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CompiledQuery, SqliteDialect, type Driver } from 'kysely';
 import { importPeer, MicroError } from '../../contracts/index.js';
+import { makeFolder } from '../../values/index.js';
 import { unavailable } from '../errors.js';
 import type { Engine, Settings } from './engine.js';
 import { prepare, type NativeDatabase } from './sqlite-statement.js';
@@ -34,7 +34,7 @@ export async function open(url: string, { baseDir, timeout }: Settings): Promise
   const { DatabaseSync } = await loadDriver();
   let opened: NativeDatabase | undefined;
   try {
-    if (file !== ':memory:') mkdirSync(path.dirname(file), { recursive: true });
+    if (file !== ':memory:') makeFolder(path.dirname(file));
     const native = (opened = new DatabaseSync(file));
     for (const pragma of PRAGMAS) await patiently(async () => native.exec(`pragma ${pragma}`), timeout);
     const database = {

@@ -1,5 +1,5 @@
 import { messageOf, MicroError, type LogLevel } from '../../contracts/index.js';
-import { readOptions, type WithSnakeCase } from '../../values/index.js';
+import { makeFolder, readOptions, type WithSnakeCase } from '../../values/index.js';
 import type { AdapterInterface, FormatOptions, LogRecord } from '../adapter.js';
 import { FORMAT_TABLE, formatterOf, type Formatter } from '../formats/formatter.js';
 import { readLevel } from '../levels.js';
@@ -82,7 +82,7 @@ export class File implements AdapterInterface {
 function open(path: string): number {
   const { O_WRONLY, O_APPEND, O_CREAT, O_NONBLOCK = 0 } = fs.constants;
   try {
-    fs.mkdirSync(paths.dirname(path), { recursive: true });
+    makeFolder(paths.dirname(path));
     // The path may be a named pipe, whose reader must not be able to stop the process.
     return fs.openSync(path, O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK);
   } catch (cause) {

@@ -1,3 +1,5 @@
+import { makeFolder } from '../../values/index.js';
+
 const fs = process.getBuiltinModule('node:fs');
 const path = process.getBuiltinModule('node:path');
 
@@ -77,7 +79,7 @@ export function isToolkit(file: string): boolean {
 /** Replaces a file in one step, so that another process never reads half of it. */
 export function replaceFile(file: string, text: string): void {
   const temporary = `${file}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
-  fs.mkdirSync(path.dirname(file), { recursive: true });
+  makeFolder(path.dirname(file));
   try {
     fs.writeFileSync(temporary, text);
     fs.renameSync(temporary, file);
