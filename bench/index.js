@@ -42,7 +42,9 @@ async function serve(names) {
     const shares = [];
     for (const server of Object.keys(SERVERS)) {
       progress(`${name}: ${server} against bare`);
-      shares.push((await duel([server, 'bare'], name)).ratio);
+      shares.push(
+        (await duel([server, 'bare'], name, server === 'toolkit' ? {} : { starts: 1, runs: 5, warmUp: 10 })).ratio,
+      );
     }
     progress(`${name}: toolkit against fastify`);
     const direct = await duel(['toolkit', 'fastify'], name);

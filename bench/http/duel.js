@@ -12,18 +12,19 @@ const CONNECTIONS = 32;
 
 /**
  * Runs two servers at once on core 0, with their wrk clients on core 1, so that whatever disturbs one disturbs the
- * other. It gives the first's requests per second of its own CPU time, as a share of the second's. Each round has
- * new processes, because two starts of one program do not optimise alike.
+ * other. It gives the first's requests per second of its own CPU time, as a share of the second's. Two starts of one
+ * program do not optimise alike, so a figure that is held to a target takes one run from each of five `starts`.
  */
-export async function duel(names, workload, { rounds = 5, seconds = 3, warmUp = 3 } = {}) {
+export async function duel(names, workload, { starts = 5, runs = 1, seconds = 2, warmUp = 7 } = {}) {
   const results = [];
-  for (let round = 0; round < rounds; round++) {
+  for (let start = 0; start < starts; start++) {
     const folder = mkdtempSync(path.join(tmpdir(), 'micro-toolkit-bench-'));
     const servers = names.map((name, index) => new Server(name, workload, path.join(folder, String(index))));
+    const load = (time) => Promise.all(servers.map((server) => server.load(time)));
     try {
       await Promise.all(servers.map((server) => server.check()));
-      await Promise.all(servers.map((server) => server.load(warmUp)));
-      results.push(await Promise.all(servers.map((server) => server.load(seconds))));
+      await load(warmUp);
+      for (let run = 0; run < runs; run++) results.push(await load(seconds));
     } finally {
       await Promise.all(servers.map((server) => server.stop()));
       rmSync(folder, { recursive: true });

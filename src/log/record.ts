@@ -58,22 +58,41 @@ export function merged(outer: LogContext | undefined, inner: LogContext | undefi
   }
 }
 
+/** A `{key}` of a message. */
+interface Gap {
+  readonly start: number;
+  readonly end: number;
+  readonly key: string;
+}
+
+/** A program logs the same few messages again and again, and a key that is kept is quicker to look up. */
+const knownGaps = new Map<string, readonly Gap[]>();
+
+function gapsOf(message: string): readonly Gap[] {
+  const remembered = message.length <= BOUNDS.key;
+  let gaps = remembered ? knownGaps.get(message) : undefined;
+  if (gaps) return gaps;
+  gaps = Array.from(message.slice(0, BOUNDS.text + BOUNDS.key).matchAll(/\{([^{}]*)\}/g), (match) => ({
+    start: match.index,
+    end: match.index + match[0].length,
+    key: match[1]!,
+  }));
+  if (knownGaps.size >= 1000) knownGaps.clear();
+  if (remembered) knownGaps.set(message, gaps);
+  return gaps;
+}
+
 function fill(message: string, context: LogContext): string {
+  if (!message.includes('{')) return message;
   let filled = '';
   let done = 0;
-  let open = message.indexOf('{');
-  while (open >= 0 && open < BOUNDS.text && filled.length < BOUNDS.text) {
-    const close = message.indexOf('}', open);
-    if (close < 0) break;
-    open = message.lastIndexOf('{', close);
-    const value = valueAt(context, message.slice(open + 1, close));
-    if (value !== undefined) {
-      filled += message.slice(done, open) + (wasError(value) ? headline(value) : textOf(value));
-      done = close + 1;
-    }
-    open = message.indexOf('{', close);
+  for (const { start, end, key } of gapsOf(message)) {
+    const value = filled.length < BOUNDS.text ? valueAt(context, key) : undefined;
+    if (value === undefined) continue;
+    filled += message.slice(done, start) + (wasError(value) ? headline(value) : textOf(value));
+    done = end;
   }
-  return done === 0 ? message : filled + message.slice(done);
+  return filled + message.slice(done);
 }
 
 function headline(error: { type: unknown; message: unknown }): string {

@@ -14,9 +14,16 @@ export function readBoolean(text: string): boolean | undefined {
 
 /** Reads a safe integer in decimal digits. */
 export function readInteger(text: string): number | undefined {
-  if (!INTEGER.test(text)) return undefined;
-  const value = Number(text);
-  return Number.isSafeInteger(value) ? value : undefined;
+  const sign = text.charCodeAt(0);
+  const start = sign === 43 || sign === 45 ? 1 : 0;
+  let value = 0;
+  for (let at = start; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    if (digit < 0 || digit > 9) return undefined;
+    value = value * 10 + digit;
+  }
+  if (text.length === start || value > Number.MAX_SAFE_INTEGER) return undefined;
+  return sign === 45 ? -value : value;
 }
 
 /** Reads an integer of any size in decimal digits. */

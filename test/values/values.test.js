@@ -19,6 +19,18 @@ describe('values', () => {
     );
   });
 
+  it('reads an integer as Number does, where that is safe', () => {
+    const near = fc.bigInt(2n ** 53n - 20n, 2n ** 53n + 20n).map(String);
+    const texts = fc.oneof(near, fc.string({ unit: fc.constantFrom(...'+-0199 .:/'), maxLength: 20 }));
+    fc.assert(
+      fc.property(texts, (text) => {
+        const plain = /^[+-]?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : undefined;
+        expect(values.readInteger(text)).to.equal(plain);
+      }),
+      { seed: 1, numRuns: 2000 },
+    );
+  });
+
   it('keeps integers whole', () => {
     expect(values.readInteger('9007199254740991')).to.equal(Number.MAX_SAFE_INTEGER);
     expect(values.readInteger('9007199254740992')).to.equal(undefined);

@@ -67,12 +67,6 @@ export class Action {
     return this.fixed === undefined ? params : Object.assign(params, this.fixed);
   }
 
-  /** Binds the arguments and calls the action. It gives a promise only if something on the way does. */
-  run(request: Request, captures: Captures): unknown {
-    if (!this.admit(request, captures)) return this.bindAndCall(request, captures, undefined);
-    return request.content().then((content) => this.bindAndCall(request, captures, content));
-  }
-
   /** Refuses a request that lacks a required identity, and tells whether its body must be read. */
   admit(request: Request, captures: Captures): boolean {
     if (this.binder.needsIdentity && request.identity === undefined) throw new HttpError(401, 'Sign in to do this.');
@@ -92,7 +86,8 @@ export class Action {
     return (controller as Record<string, Callable>)[this.method!]!(...args);
   }
 
-  private bindAndCall(request: Request, captures: Captures, content: Content | undefined): unknown {
+  /** Binds the arguments and calls the action. It gives a promise only if something on the way does. */
+  run(request: Request, captures: Captures, content: Content | undefined): unknown {
     const problems: Problem[] = [];
     if (this.binder.async) {
       const bound = this.binder.bindLater(request, captures, content, problems);

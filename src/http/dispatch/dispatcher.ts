@@ -1,5 +1,6 @@
 import { MicroError } from '../../contracts/index.js';
 import type { Problem } from '../../signature/index.js';
+import type { Content } from '../message/content.js';
 import { HttpError, lookupPathOf, Response, responseOf, showSlashes, type Request } from '../message/index.js';
 import { parseQuery } from '../message/query.js';
 import type { PathHandler, RouterSettings } from '../options.js';
@@ -127,7 +128,7 @@ export class Dispatcher {
       const captures = blank.length === 0 ? NO_CAPTURES : this.table.capture(found.line, blank.slice());
       const rest = action.restSlot < 0 ? undefined : captures[action.restSlot];
       request.route = path;
-      request.params = action.paramsOf(captures);
+      request.matchedBy(action, captures);
       request.rest = rest ? `/${showSlashes(rest, '%2F')}` : '';
       if (layers.length === 0 && this.hooks.found.length === 0) return this.run(request, verb, found, captures);
       return this.approach(request, verb, found, captures);
@@ -147,15 +148,31 @@ export class Dispatcher {
     });
   }
 
-  private run(request: Request, verb: string, { line: { action }, rank }: Ranked<Entry>, captures: Captures): Outcome {
+  /** Reads the body first if the action needs it, and then comes here again with the `content`. */
+  private run(request: Request, verb: string, found: Ranked<Entry>, captures: Captures, content?: Content): Outcome {
+    const {
+      line: { action },
+      rank,
+    } = found;
     try {
-      const answer = this.settings.invoker ? this.invoke(action, request, captures) : action.run(request, captures);
+      if (content === undefined && action.admit(request, captures))
+        return this.runWithBody(request, verb, found, captures);
+      const answer = this.settings.invoker
+        ? this.invoke(action, request, captures, content)
+        : action.run(request, captures, content);
       return isThenable(answer)
         ? this.acceptLater(answer, request, verb, rank)
         : this.accept(answer, request, verb, rank);
     } catch (error) {
       return this.pipeline.fail(error, request);
     }
+  }
+
+  private runWithBody(request: Request, verb: string, found: Ranked<Entry>, captures: Captures): Promise<Response> {
+    return request.content().then(
+      (content) => this.run(request, verb, found, captures, content),
+      (error: unknown) => this.pipeline.fail(error, request),
+    );
   }
 
   private acceptLater(answer: PromiseLike<unknown>, request: Request, verb: string, rank: number): Promise<Response> {
@@ -177,8 +194,7 @@ export class Dispatcher {
     }
   }
 
-  private async invoke(action: Action, request: Request, captures: Captures): Promise<unknown> {
-    const content = action.admit(request, captures) ? await request.content() : undefined;
+  private async invoke(action: Action, request: Request, captures: Captures, content?: Content): Promise<unknown> {
     const problems: Problem[] = [];
     const args = await action.binder.bindLater(request, captures, content, problems);
     return this.settings.invoker!(new LazyMatch(action, captures, request, { args, problems, content }), request);

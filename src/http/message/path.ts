@@ -39,6 +39,9 @@ function normalize(target: string): string | undefined {
 
 /** Puts `replacement` for each decoded slash: `/` in an argument, `%2F` in anything that is still a path. */
 export function showSlashes(text: string, replacement: '/' | '%2F'): string {
-  // The `u` flag spares the second half of a real surrogate pair.
-  return text.includes(DECODED_SLASH) ? text.replace(/\udc2f/gu, replacement) : text;
+  for (let at = 0; at < text.length; at++) {
+    // The `u` flag spares the second half of a real surrogate pair.
+    if (text.charCodeAt(at) === 0xdc2f) return text.replace(/\udc2f/gu, replacement);
+  }
+  return text;
 }

@@ -26,6 +26,13 @@ interface Derived {
   stream?: Readable;
 }
 
+type Captures = (string | undefined)[];
+
+/** The action that a request matched, which can name its captures. */
+interface Matched {
+  paramsOf(captures: Captures): Record<string, unknown>;
+}
+
 const NO_PARAMS = Object.freeze({});
 
 /**
@@ -37,8 +44,6 @@ export class Request {
   readonly method: string;
   /** The headers, by their names in lower case. */
   readonly headers: IncomingHttpHeaders;
-  /** What the route's placeholders matched. Empty until the lookup. */
-  params: Readonly<Record<string, unknown>> = NO_PARAMS;
   /** What follows the part of the path that the route matched. */
   rest = '';
   /** The path template of the action that matched, such as `/user/{uid}`. */
@@ -57,6 +62,9 @@ export class Request {
   readonly search: string;
   /** @internal */
   readonly exchange: Exchange;
+  #params: Readonly<Record<string, unknown>> | undefined = NO_PARAMS;
+  #matched: Matched | undefined = undefined;
+  #captures: Captures | undefined = undefined;
   #plainQuery: boolean | undefined = undefined;
   #content: Promise<Content> | undefined = undefined;
   #derived: Derived | undefined = undefined;
@@ -80,6 +88,15 @@ export class Request {
   /** The path that routes see: decoded, but for `%2F`, and with dot segments resolved. */
   get path(): string {
     return this.lookupPath === undefined ? this.url.split('?', 1)[0]! : showSlashes(this.lookupPath, '%2F');
+  }
+
+  /** What the route's placeholders matched. Empty until the lookup. */
+  get params(): Readonly<Record<string, unknown>> {
+    return (this.#params ??= this.#matched!.paramsOf(this.#captures!));
+  }
+
+  set params(params: Readonly<Record<string, unknown>>) {
+    this.#params = params;
   }
 
   /** The query's fields. Reading a query that is malformed or past a limit throws a 400. */
@@ -176,6 +193,13 @@ export class Request {
     if (this.#derived?.query !== undefined) return this.#derived.query[name];
     this.#plainQuery ??= isPlainQuery(this.search, this.exchange.settings.limits);
     return this.#plainQuery ? scanQuery(this.search, name) : this.query[name];
+  }
+
+  /** @internal Records a match, from which `params` is made if it is asked for. */
+  matchedBy(action: Matched, captures: Captures): void {
+    this.#params = undefined;
+    this.#matched = action;
+    this.#captures = captures;
   }
 
   /** @internal Gives a forwarded request its new path. */

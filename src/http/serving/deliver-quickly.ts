@@ -1,4 +1,5 @@
 import { carriesFlash } from '../message/flash.js';
+import { smallJson } from '../message/json-small.js';
 import { toJson } from '../message/json-text.js';
 import { takesUsualFormat } from '../message/negotiation-screen.js';
 import { MEDIA_TYPES, wantsPretty } from '../message/negotiation.js';
@@ -19,8 +20,9 @@ export function deliverQuickly(response: Response, request: Request): boolean {
   if (!takesUsualFormat(request.headers.accept, isString) || carriesFlash(request)) return false;
   if (request.search !== '' && wantsPretty(request.search)) return false;
 
-  const text = isString ? body : toJson(body);
-  const size = Buffer.byteLength(text);
+  const small = isString ? undefined : smallJson(body);
+  const text = isString ? body : (small ?? toJson(body));
+  const size = small === undefined ? Buffer.byteLength(text) : small.length;
   const type = isString ? MEDIA_TYPES.text : MEDIA_TYPES.json;
   request.exchange.send(code, ['content-type', type, 'content-length', `${size}`], text, size);
   return true;

@@ -60,7 +60,7 @@ export class NodeExchange extends Exchange {
     // Node joins a string to the headers and encodes both alike, which is right for both only if it is ASCII.
     const content = typeof body === 'string' && body.length !== size && headers.length > 4 ? Buffer.from(body) : body;
     if (abandons) linger(this.req, res, content, this.http2);
-    else if (typeof content === 'string' && content.length === size) res.end(content, 'latin1');
+    else if (typeof content === 'string') this.endWithText(content, content.length === size ? 'latin1' : 'utf8');
     else res.end(content);
   }
 
@@ -94,6 +94,21 @@ export class NodeExchange extends Exchange {
     }
     queued.get(socket)!.add(end);
     res.on('close', () => queued.get(socket)!.delete(end));
+  }
+
+  /**
+   * `end(text)` queues an empty chunk behind the text, which sends both down Node's slower path for several buffers.
+   * Middleware that has wrapped `end`, as sessions do, must still see it before the client has the answer.
+   */
+  private endWithText(text: string, encoding: BufferEncoding): void {
+    const { res } = this;
+    const socket = this.http2 ? null : res.socket;
+    if (!socket || Object.hasOwn(res, 'end')) return void res.end(text, encoding);
+    // Corked here, so that write() need not schedule a tick to uncork it.
+    socket.cork();
+    res.write(text, encoding);
+    socket.uncork();
+    res.end();
   }
 
   /** Whether the rest of the body is not worth receiving. Node drains a small one, which keeps the connection. */

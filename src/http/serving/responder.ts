@@ -63,7 +63,7 @@ export class Responder {
       expired = true;
       void Promise.resolve(this.#pipeline.fail(error, request)).then(settle);
     };
-    const waiting: Waiting = { request, site, expire: fail };
+    const waiting: Waiting = { request, site, place: -1, expire: fail };
     site.pending++;
     this.#watchdog.add(waiting);
     answer.then(settle, fail);

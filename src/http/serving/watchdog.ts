@@ -7,6 +7,8 @@ import type { Site } from './site.js';
 export interface Waiting {
   readonly request: Request;
   readonly site: Site;
+  /** Its place in the watchdog's list, or -1. */
+  place: number;
   /** Answers in the action's place. */
   expire(error: HttpError): void;
 }
@@ -15,7 +17,8 @@ export interface Waiting {
 export class Watchdog {
   readonly #limits: Limits;
   readonly #tick: number;
-  readonly #waiting = new Set<Waiting>();
+  /** A list and not a set, which would hash each request and rebuild its table as they come and go. */
+  readonly #waiting: Waiting[] = [];
   #timer: NodeJS.Timeout | undefined;
 
   constructor(limits: Limits) {
@@ -24,26 +27,31 @@ export class Watchdog {
   }
 
   add(waiting: Waiting): void {
-    this.#waiting.add(waiting);
+    waiting.place = this.#waiting.push(waiting) - 1;
     this.#timer ??= setInterval(() => this.#check(), this.#tick);
   }
 
   /** False if the request was no longer waiting. */
   delete(waiting: Waiting): boolean {
-    return this.#waiting.delete(waiting);
+    if (waiting.place < 0) return false;
+    const last = this.#waiting.pop()!;
+    if (last !== waiting) this.#waiting[(last.place = waiting.place)] = last;
+    waiting.place = -1;
+    return true;
   }
 
   /** Gives up on the actions of a site that has closed, so that they hold neither the process nor their files. */
   abandon(site: Site): void {
-    for (const waiting of this.#waiting) {
-      if (waiting.site === site && this.#waiting.delete(waiting)) waiting.request.exchange.markAnswered();
+    for (const waiting of [...this.#waiting]) {
+      if (waiting.site === site && this.delete(waiting)) waiting.request.exchange.markAnswered();
     }
     this.#restIfIdle();
   }
 
   #check(): void {
     const { deadline, receiveBody } = this.#limits;
-    for (const waiting of this.#waiting) {
+    for (const waiting of [...this.#waiting]) {
+      if (waiting.place < 0) continue;
       const { exchange } = waiting.request;
       // The first tick may come at once, so it counts for nothing: a limit strikes late rather than early.
       const waited = exchange.ticks++ * this.#tick;
@@ -58,7 +66,7 @@ export class Watchdog {
   }
 
   #restIfIdle(): void {
-    if (this.#waiting.size > 0) return;
+    if (this.#waiting.length > 0) return;
     clearInterval(this.#timer);
     this.#timer = undefined;
   }

@@ -2,6 +2,7 @@ import type { LogContext } from '../../contracts/index.js';
 import type { LogRecord } from '../adapter.js';
 import libraries from '../libraries.cjs';
 import { avoiding } from '../record.js';
+import { flatLine, isFlat } from './json-flat.js';
 
 const RESERVED = ['time', 'level', 'msg'];
 
@@ -13,9 +14,18 @@ let upToSecond = '';
 
 /** A record as one line of JSON. */
 export function jsonLine(record: LogRecord): string {
-  head = `"time":"${isoTime(record.time)}","level":"${record.level}","msg":${JSON.stringify(record.message)}`;
+  return isFlat(record.context, RESERVED) ? flatLine(headOf(record), record.context) : pinoLine(record);
+}
+
+/** The line as pino makes it. */
+export function pinoLine(record: LogRecord): string {
+  head = headOf(record);
   (write ??= startPino())(record);
   return line;
+}
+
+function headOf({ time, level, message }: LogRecord): string {
+  return `"time":"${isoTime(time)}","level":"${level}","msg":${JSON.stringify(message)}`;
 }
 
 /** `toISOString`, which is slow, runs once a second. */
