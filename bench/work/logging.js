@@ -32,9 +32,9 @@ export async function measure() {
     );
   try {
     const json = ours('json');
-    const destination = pino.destination({ dest: file('pino'), sync: false, minLength: 4096 });
+    const destination = pino.destination({ dest: file('pino'), sync: true, minLength: 4096 });
     const plain = pino({ base: undefined }, destination);
-    const flushPino = () => new Promise((resolve) => destination.flush(resolve));
+    const flushPino = () => destination.flushSync();
     const first = await race(
       [job(json), logging((context) => plain.info(context, 'User signed in'), flushPino)],
       RECORDS,
